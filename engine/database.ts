@@ -1,0 +1,101 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir, totalmem } from 'node:os';
+import { join } from 'node:path';
+import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { duckdbApi } from './duckdb.js';
+
+export interface DatabaseOptions {
+  readonly threads?: number;
+  /** What the whole process may use. */
+  readonly memoryBytes?: number;
+}
+
+/** The rest of the memory is for Node itself, and for what DuckDB allocates outside its own account. */
+const ENGINE_MEMORY_SHARE = 0.7;
+
+/** One in-memory DuckDB with a scratch folder. It never loads an extension or opens the network. */
+export class Database {
+  private readonly busy = new Set<DuckDBConnection>();
+  private readonly pending = new Set<Promise<unknown>>();
+  private namesGiven = 0;
+  private closed = false;
+
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    private readonly scratchRoot: string,
+    readonly threads: number,
+    readonly memoryBytes: number,
+  ) {}
+
+  static async open(options: DatabaseOptions = {}): Promise<Database> {
+    const threads = options.threads ?? availableParallelism();
+    const memoryBytes = options.memoryBytes ?? Math.min(totalmem(), process.constrainedMemory() || Infinity);
+    const scratchRoot = mkdtempSync(join(tmpdir(), 'mastic-'));
+    const instance = await duckdbApi.DuckDBInstance.create(':memory:', {
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      threads: String(threads),
+      memory_limit: `${Math.floor(memoryBytes * ENGINE_MEMORY_SHARE)}B`,
+      temp_directory: join(scratchRoot, 'spill'),
+    });
+    const database = new Database(instance, scratchRoot, threads, memoryBytes);
+    await database.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+    return database;
+  }
+
+  /** A name that no other table, function or file of this database has. */
+  uniqueName(prefix: string): string {
+    return `${prefix}_${++this.namesGiven}`;
+  }
+
+  /** A new, empty folder that lasts until `close`. */
+  scratchFolder(purpose: string): string {
+    const folder = join(this.scratchRoot, this.uniqueName(purpose));
+    mkdirSync(folder);
+    return folder;
+  }
+
+  /** A connection of the caller's own, so that queries can run side by side. Hand it back to `release`. */
+  async connect(): Promise<DuckDBConnection> {
+    if (this.closed) throw new Error('The context is closed');
+    const connection = await this.instance.connect();
+    this.busy.add(connection);
+    return connection;
+  }
+
+  release(connection: DuckDBConnection): void {
+    if (this.busy.delete(connection)) connection.closeSync();
+  }
+
+  async withConnection<T>(use: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    const connection = await this.connect();
+    const work = use(connection);
+    this.pending.add(work);
+    try {
+      return await work;
+    } finally {
+      this.pending.delete(work);
+      this.release(connection);
+    }
+  }
+
+  async run(sql: string): Promise<void> {
+    await this.withConnection((connection) => connection.run(sql));
+  }
+
+  /** For the engine's own small queries. Values are as DuckDB gives them: a BIGINT is a bigint. */
+  query<T = Record<string, unknown>>(sql: string): Promise<T[]> {
+    return this.withConnection(async (connection) => (await connection.runAndReadAll(sql)).getRowObjectsJS() as T[]);
+  }
+
+  /** Stops what is running, and deletes the scratch folder. */
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    for (const connection of this.busy) connection.interrupt();
+    await Promise.allSettled(this.pending);
+    for (const connection of this.busy) this.release(connection);
+    this.instance.closeSync();
+    rmSync(this.scratchRoot, { recursive: true, force: true });
+  }
+}

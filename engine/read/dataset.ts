@@ -1,0 +1,57 @@
+import type { ObjectInfo } from '../../storage/store.js';
+import type { ErrorRecord } from '../../transforms/error-record.js';
+import type { ReadFormat, ReadOptions } from '../../transforms/read-options.js';
+import type { Field } from '../../transforms/types.js';
+
+export interface DataFile extends ObjectInfo {
+  /** The name that users know it by. Differs from `location` while a commit is being published. */
+  readonly path: string;
+  /** A value for each partition key, as text that casts to the key's type. */
+  readonly partition: readonly (string | null)[];
+}
+
+/** The files behind a path or a table. */
+export interface FileSet {
+  /** The path or table, for messages. */
+  readonly label: string;
+  readonly files: readonly DataFile[];
+  readonly partitionKeys: readonly Field[];
+  readonly options: ReadOptions;
+  /** A table's stored columns. The files may add to them or widen them. */
+  readonly storedColumns?: readonly Field[];
+}
+
+/** A file set whose format and columns are known. Plain JSON, so that a task can carry it. */
+export interface Dataset extends FileSet {
+  readonly format: ReadFormat;
+  /** The caller's options, with every guess filled in. Passing them again gives the same reading. */
+  readonly options: ReadOptions;
+  /** Without the partition keys. */
+  readonly columns: readonly Field[];
+  /** Whether the columns hold for every record, not just for a sample. */
+  readonly verified: boolean;
+  /** What the user should be told: guesses, values read as null, files that look wrong. */
+  readonly warnings: readonly string[];
+  /** Records that a scan leaves out. Only a verified dataset has any. */
+  readonly errorCount: number;
+}
+
+export interface ScanRequest {
+  /** Whether the query's result depends on the full set of columns, so that one missed by the sample matters. */
+  readonly allColumns: boolean;
+}
+
+/** The one way in for files, shared by jobs and the crawler. */
+export interface DatasetReader {
+  /** Infers from a sample. Small inputs, Parquet, and file versions that were verified before come back verified. */
+  open(files: FileSet): Promise<Dataset>;
+  /** Reads everything that is not yet verified, widens the columns to fit, and finds the bad records. */
+  verify(dataset: Dataset): Promise<Dataset>;
+  /**
+   * A SELECT with `columns` then `partitionKeys`, named `s0`, `s1` and so on, each of exactly its `sqlType`.
+   * If the dataset is not verified, the query fails on the first record that does not fit, rather than misread it:
+   * the caller then verifies and runs it again.
+   */
+  scanSql(dataset: Dataset, request: ScanRequest): Promise<string>;
+  errorRecords(dataset: Dataset): AsyncIterable<ErrorRecord>;
+}

@@ -1,0 +1,37 @@
+/** An absolute local path, or `s3://bucket/key`. Never ends in a slash, unless it is the root. */
+export type Location = string;
+
+export interface ObjectInfo {
+  readonly location: Location;
+  readonly size: number;
+  /** Changes whenever the content does. */
+  readonly version: string;
+  readonly modifiedMs: number;
+}
+
+export interface ByteRange {
+  readonly start: number;
+  /** Exclusive, and may lie past the end of the object. */
+  readonly end: number;
+}
+
+/** One flat space of whole objects: a folder on disk or S3. A reader never sees part of a write. */
+export interface ObjectStore {
+  /** Every object under `folder`, at any depth, in order of location. A folder that does not exist is empty. */
+  list(folder: Location): Promise<ObjectInfo[]>;
+  head(location: Location): Promise<ObjectInfo | undefined>;
+  /** A small object's content, or undefined if there is none. */
+  get(location: Location): Promise<Uint8Array | undefined>;
+  /** Part of a listed object. Fails with `SOURCE_CHANGED` if that version is gone. */
+  readRange(object: ObjectInfo, range: ByteRange): Promise<Uint8Array>;
+  /** A local file with a listed object's content: the object itself, or a download into `scratchFolder`. */
+  localFile(object: ObjectInfo, scratchFolder: string): Promise<string>;
+  put(location: Location, content: Uint8Array | string): Promise<void>;
+  /** Writes only if nothing is there, and says whether it did. Of any number of racing calls, one wins. */
+  putIfAbsent(location: Location, content: Uint8Array | string): Promise<boolean>;
+  /** Stores a local file, which the caller gives up. */
+  putFile(location: Location, localPath: string): Promise<void>;
+  copy(from: Location, to: Location): Promise<void>;
+  /** An object that is already gone counts as deleted. */
+  delete(locations: readonly Location[]): Promise<void>;
+}

@@ -1,0 +1,13 @@
+/** A record that was set aside, and why. */
+export interface ErrorRecord {
+  readonly reason: string;
+  /** The record as it stood in its file or, past the reader, as JSON. */
+  readonly record: string;
+  readonly file?: string;
+  /** Counted from 1. */
+  readonly line?: number;
+  /** The job node that set it aside. */
+  readonly node?: string;
+  /** The place in the user's code that threw. */
+  readonly site?: string;
+}

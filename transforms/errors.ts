@@ -1,0 +1,61 @@
+/** Where in the user's code something was asked for. */
+export interface Place {
+  /** The job node. */
+  readonly node?: string;
+  /** `file:line:column`. */
+  readonly line?: string;
+}
+
+export interface MasticErrorOptions extends Place {
+  /** A stable name for the kind of failure, such as `UNKNOWN_COLUMN`. */
+  readonly code: string;
+  /** The cause. */
+  readonly message: string;
+  /** The next step. */
+  readonly hint?: string;
+  /** Whether the same call may succeed later. */
+  readonly retryable?: boolean;
+  readonly cause?: unknown;
+}
+
+/** Every failure that Mastic can explain: a cause in `message`, and the next step in `hint`. */
+export class MasticError extends Error {
+  override readonly name: string = 'MasticError';
+  readonly code: string;
+  readonly hint: string | undefined;
+  readonly retryable: boolean;
+  node: string | undefined;
+  line: string | undefined;
+
+  constructor({ code, message, hint, retryable = false, node, line, cause }: MasticErrorOptions) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.hint = hint;
+    this.retryable = retryable;
+    this.node = node;
+    this.line = line;
+  }
+}
+
+/** Adds `place` to a Mastic error, unless something nearer to the fault already has. */
+export function locate<E>(error: E, place: Place): E {
+  if (error instanceof MasticError) {
+    error.node ??= place.node;
+    error.line ??= place.line;
+  }
+  return error;
+}
+
+export function invalidArgument(message: string, hint?: string): MasticError {
+  return new MasticError({ code: 'INVALID_ARGUMENT', message, hint });
+}
+
+/** The text of anything that can be thrown. */
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}
+
+/** Users' text inside a message: quoted, escaped and short. */
+export function quoted(text: string, maxLength = 200): string {
+  return JSON.stringify(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text);
+}

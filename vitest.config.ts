@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/offline.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // Tests run the built package as Node loads it, so they share one copy of it with job files and workers.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
