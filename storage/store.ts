@@ -15,23 +15,46 @@ export interface ByteRange {
   readonly end: number;
 }
 
+export interface ListOptions {
+  /** When false, a symbolic link is listed as one object whose version is `LINK_VERSION`. @default true */
+  readonly followLinks?: boolean;
+}
+
+export const LINK_VERSION = 'link';
+
+/** What has crossed the network. A folder has none. */
+export interface Traffic {
+  requests: number;
+  bytesRead: number;
+  bytesWritten: number;
+}
+
 /** One flat space of whole objects: a folder on disk or S3. A reader never sees part of a write. */
 export interface ObjectStore {
   /** Every object under `folder`, at any depth, in order of location. A folder that does not exist is empty. */
-  list(folder: Location): Promise<ObjectInfo[]>;
+  list(folder: Location, options?: ListOptions): Promise<ObjectInfo[]>;
   head(location: Location): Promise<ObjectInfo | undefined>;
   /** A small object's content, or undefined if there is none. */
   get(location: Location): Promise<Uint8Array | undefined>;
   /** Part of a listed object. Fails with `SOURCE_CHANGED` if that version is gone. */
   readRange(object: ObjectInfo, range: ByteRange): Promise<Uint8Array>;
-  /** A local file with a listed object's content: the object itself, or a download into `scratchFolder`. */
-  localFile(object: ObjectInfo, scratchFolder: string): Promise<string>;
+  /**
+   * A local file with a listed object's content: the object itself, or a download into `scratchFolder`. With `ranges`,
+   * a download has the object's full length but may hold only those bytes. Fails like `readRange`.
+   */
+  localFile(object: ObjectInfo, scratchFolder: string, ranges?: readonly ByteRange[]): Promise<string>;
   put(location: Location, content: Uint8Array | string): Promise<void>;
   /** Writes only if nothing is there, and says whether it did. Of any number of racing calls, one wins. */
   putIfAbsent(location: Location, content: Uint8Array | string): Promise<boolean>;
   /** Stores a local file, which the caller gives up. */
   putFile(location: Location, localPath: string): Promise<void>;
   copy(from: Location, to: Location): Promise<void>;
+  /** Says whether there was anything to move. The source goes only once the target is whole. */
+  move(from: Location, to: Location): Promise<boolean>;
   /** An object that is already gone counts as deleted. */
   delete(locations: readonly Location[]): Promise<void>;
+  /** Removes the empty folders at and under `folder`, where the store has folders. */
+  prune(folder: Location): Promise<void>;
+  /** Fails if objects could not be written under `folder`. Leaves nothing there. */
+  checkWritable(folder: Location): Promise<void>;
 }

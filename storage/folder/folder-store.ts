@@ -1,0 +1,163 @@
+import { randomUUID } from 'node:crypto';
+import { constants } from 'node:fs';
+import { access, copyFile, link, mkdir, open, readFile, rename, unlink } from 'node:fs/promises';
+import { codeOf, notFound, sourceChanged } from '../errors.js';
+import { inParallel } from '../in-parallel.js';
+import { joinLocation, parentOf } from '../locations.js';
+import type { ByteRange, ListOptions, Location, ObjectInfo, ObjectStore } from '../store.js';
+import { explained, fileError, ignoreMissing } from './errors.js';
+import { describeFile, pruneEmptyFolders, statIfPresent, TEMPORARY_PREFIX, walk } from './walk.js';
+
+const MOST_BYTES_PER_READ = 1 << 30;
+const FOLDER_ATTEMPTS = 5;
+
+/** The local disk as an object store. A file is written under a hidden name, and takes its own once it is whole. */
+export class FolderStore implements ObjectStore {
+  list(folder: Location, { followLinks = true }: ListOptions = {}): Promise<ObjectInfo[]> {
+    return walk(folder, followLinks);
+  }
+
+  async head(location: Location): Promise<ObjectInfo | undefined> {
+    const stats = statIfPresent(location);
+    return stats?.isFile() ? describeFile(location, stats) : undefined;
+  }
+
+  get(location: Location): Promise<Uint8Array | undefined> {
+    return explained('read', location, () =>
+      readFile(location).catch((error) => (codeOf(error) === 'EISDIR' ? undefined : ignoreMissing(error))),
+    );
+  }
+
+  readRange({ location, size, version }: ObjectInfo, { start, end }: ByteRange): Promise<Uint8Array> {
+    return explained('read', location, async () => {
+      const file = await open(location).catch(ignoreMissing);
+      if (file === undefined) throw sourceChanged(location);
+      try {
+        const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, size) - start));
+        for (let filled = 0; filled < bytes.length; ) {
+          const length = Math.min(bytes.length - filled, MOST_BYTES_PER_READ);
+          const { bytesRead } = await file.read(bytes, filled, length, start + filled);
+          if (bytesRead === 0) throw sourceChanged(location);
+          filled += bytesRead;
+        }
+        const after = describeFile(location, await file.stat({ bigint: true }));
+        if (after.version !== version) throw sourceChanged(location);
+        return bytes;
+      } finally {
+        await file.close();
+      }
+    });
+  }
+
+  async localFile({ location, version }: ObjectInfo): Promise<string> {
+    if ((await this.head(location))?.version !== version) throw sourceChanged(location);
+    return location;
+  }
+
+  put(location: Location, content: Uint8Array | string): Promise<void> {
+    return throughTemporary(location, async (temporary) => {
+      await writeNew(temporary, content, { flush: false });
+      await rename(temporary, location);
+    });
+  }
+
+  putIfAbsent(location: Location, content: Uint8Array | string): Promise<boolean> {
+    return throughTemporary(location, async (temporary) => {
+      // Flushed, because a power cut must not leave an empty record that can never be replaced.
+      await writeNew(temporary, content, { flush: true });
+      try {
+        await link(temporary, location);
+        return true;
+      } catch (error) {
+        if (codeOf(error) === 'EEXIST') return false;
+        throw error;
+      }
+    });
+  }
+
+  async putFile(location: Location, localPath: string): Promise<void> {
+    if (!(await this.move(localPath, location))) throw notFound(localPath);
+  }
+
+  async copy(from: Location, to: Location): Promise<void> {
+    if (!(await copyIfPresent(from, to))) throw notFound(from);
+  }
+
+  async move(from: Location, to: Location): Promise<boolean> {
+    if (!statIfPresent(from)?.isFile()) return false;
+    try {
+      await inFolderOf(to, () => rename(from, to));
+      return true;
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT' && statIfPresent(from) === undefined) return false;
+      if (codeOf(error) !== 'EXDEV') throw fileError(error, `move ${from} to`, to);
+    }
+    const copied = await copyIfPresent(from, to);
+    await this.delete([from]);
+    return copied;
+  }
+
+  async delete(locations: readonly Location[]): Promise<void> {
+    await inParallel(locations, (location) =>
+      unlink(location).catch((error) => {
+        // A folder is no object, so there is nothing by that name to delete.
+        if (statIfPresent(location)?.isDirectory() && codeOf(error) !== 'EACCES') return;
+        return explained('delete', location, async () => ignoreMissing(error));
+      }),
+    );
+  }
+
+  prune(folder: Location): Promise<void> {
+    return explained('list', folder, () => pruneEmptyFolders(folder));
+  }
+
+  async checkWritable(folder: Location): Promise<void> {
+    const stats = statIfPresent(folder);
+    if (stats === undefined) return this.checkWritable(parentOf(folder));
+    if (!stats.isDirectory()) throw fileError({ code: 'ENOTDIR' }, 'write under', folder);
+    await explained('write under', folder, () => access(folder, constants.W_OK | constants.X_OK));
+  }
+}
+
+/** Runs `write`, making the folder if it is missing. Another process may prune it again before it is used. */
+async function inFolderOf<T>(location: Location, write: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      if (attempt > 1) await mkdir(parentOf(location), { recursive: true });
+      return await write();
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' || attempt === FOLDER_ATTEMPTS) throw error;
+    }
+  }
+}
+
+async function throughTemporary<T>(location: Location, write: (temporary: string) => Promise<T>): Promise<T> {
+  const temporary = joinLocation(parentOf(location), TEMPORARY_PREFIX + randomUUID());
+  try {
+    return await explained('write', location, () => inFolderOf(location, () => write(temporary)));
+  } finally {
+    await unlink(temporary).catch(() => undefined);
+  }
+}
+
+async function writeNew(path: string, content: Uint8Array | string, { flush }: { flush: boolean }): Promise<void> {
+  const file = await open(path, 'w');
+  try {
+    await file.writeFile(content);
+    // The kernel's file clock ticks in milliseconds, which could give two quick writes one version.
+    const seconds = (Date.now() + (performance.now() % 1)) / 1000;
+    await file.utimes(seconds, seconds);
+    if (flush) await file.datasync();
+  } finally {
+    await file.close();
+  }
+}
+
+function copyIfPresent(from: Location, to: Location): Promise<boolean> {
+  return throughTemporary(to, async (temporary) => {
+    if (statIfPresent(from) === undefined) return false;
+    await copyFile(from, temporary, constants.COPYFILE_FICLONE);
+    await rename(temporary, to);
+    return true;
+  });
+}

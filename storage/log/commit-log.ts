@@ -1,0 +1,89 @@
+import { inParallel } from '../in-parallel.js';
+import type { Lake } from '../lake.js';
+import { damagedRecord, getStoredJson, toStoredJson } from '../stored-json.js';
+import { Sequence } from './sequence.js';
+
+export type WriteMode = 'append' | 'overwrite' | 'overwritePartitions';
+
+/** A change to the files under `target`. The plan named by `id` lists them. */
+export interface OutputPart {
+  readonly kind: 'output';
+  readonly id: string;
+  readonly target: string;
+  readonly mode: WriteMode;
+}
+
+/** A new version of the record at `target`. It waits in the plan named by `id`. */
+export interface RecordPart {
+  readonly kind: 'record';
+  readonly id: string;
+  readonly target: string;
+  readonly version: number;
+}
+
+/** The unit of publishing. Locations are as `Lake.toStored` gives them. */
+export type Part = OutputPart | RecordPart;
+
+export interface RunIdentity {
+  readonly job: string;
+  readonly runId: string;
+}
+
+export interface Commit extends Partial<RunIdentity> {
+  readonly sequence: number;
+  readonly time: string;
+  readonly parts: readonly Part[];
+  /** Parts of earlier commits that were not yet published, oldest first, so that nobody need read further back. */
+  readonly carried: readonly Part[];
+}
+
+const BEFORE_ANY: Commit = { sequence: 0, time: new Date(0).toISOString(), parts: [], carried: [] };
+
+/**
+ * The order of everything that is committed to a lake. There is one log, not one for each destination, so a commit
+ * is a single conditional put that holds no lock, and nested destinations need no special case.
+ */
+export class CommitLog {
+  private readonly entries: Sequence;
+
+  constructor(private readonly lake: Lake) {
+    this.entries = new Sequence(lake.store, lake.records('commits', 'log'));
+  }
+
+  /** The newest commit. In a new lake, an empty one with sequence 0. */
+  async head(): Promise<Commit> {
+    return this.at(await this.entries.last());
+  }
+
+  async at(sequence: number): Promise<Commit> {
+    if (sequence === 0) return BEFORE_ANY;
+    const location = this.entries.locationOf(sequence);
+    const commit = await getStoredJson<Commit>(this.lake.store, location);
+    if (commit === undefined) throw damagedRecord(location, 'is missing from the commit log');
+    return commit;
+  }
+
+  /** The commits that follow `sequence`, oldest first. */
+  async after(sequence: number): Promise<Commit[]> {
+    if (!(await this.entries.has(sequence + 1))) return [];
+    const length = (await this.entries.last()) - sequence;
+    return inParallel(
+      Array.from({ length }, (_, index) => sequence + 1 + index),
+      (next) => this.at(next),
+    );
+  }
+
+  /** Decides `commit`, unless another has taken its place in the sequence. */
+  append(commit: Commit): Promise<boolean> {
+    return this.lake.store.putIfAbsent(this.entries.locationOf(commit.sequence), toStoredJson(commit));
+  }
+
+  hint(commit: Commit): Promise<void> {
+    return this.entries.hint(commit.sequence);
+  }
+}
+
+/** Every part up to `head` that may still be unpublished, oldest first. */
+export function openParts(head: Commit): Part[] {
+  return [...head.carried, ...head.parts];
+}

@@ -1,0 +1,43 @@
+import type { Lake } from '../lake.js';
+import { joinLocation } from '../locations.js';
+import type { Location } from '../store.js';
+import { getStoredJson } from '../stored-json.js';
+import type { OutputPart, Part } from './commit-log.js';
+
+/** How long replaced files, and the plans that name them, are kept for readers that began earlier. */
+export const GRACE_MS = 24 * 60 * 60 * 1000;
+
+/** What an output part does. Each `path` is relative to its destination. */
+export interface OutputPlan {
+  readonly added: readonly { readonly path: string; readonly staged: string; readonly size: number }[];
+  readonly removed: readonly { readonly path: string; readonly version: string }[];
+  /** The folders that `removed` was listed from. */
+  readonly cleared: readonly string[];
+}
+
+export function plansFolder(lake: Lake): Location {
+  return lake.records('commits', 'plans');
+}
+
+export function planLocation(lake: Lake, id: string): Location {
+  return joinLocation(plansFolder(lake), `${id}.json`);
+}
+
+export function publishedMarker(lake: Lake, id: string): Location {
+  return joinLocation(plansFolder(lake), `${id}.published`);
+}
+
+export function replacedFolder(lake: Lake, id: string): Location {
+  return joinLocation(lake.records('replaced'), id);
+}
+
+/** Undefined once the plan has been collected, which is long after it was published. */
+export function readPlan(lake: Lake, part: OutputPart): Promise<OutputPlan | undefined> {
+  return getStoredJson<OutputPlan>(lake.store, planLocation(lake, part.id));
+}
+
+/** A record's plan is moved into place. An output's stays for the grace period, with a marker beside it. */
+export async function isPublished(lake: Lake, part: Part): Promise<boolean> {
+  if (part.kind === 'output' && (await lake.store.head(publishedMarker(lake, part.id)))) return true;
+  return (await lake.store.head(planLocation(lake, part.id))) === undefined;
+}
