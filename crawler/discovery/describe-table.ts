@@ -1,0 +1,60 @@
+import type { FileSet } from '../../engine/read/dataset.js';
+import type { Lake } from '../../storage/lake.js';
+import { relativeTo } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
+import type { ReadOptions } from '../../transforms/read-options.js';
+import { locateTable } from '../locate.js';
+import { partitionFiles } from '../partitions/partition-files.js';
+import { plainKeys } from '../tables/layout.js';
+import { fullName, type TableDefinition } from '../tables/table.js';
+import { asStored, fromStoredField } from '../tables/table-record.js';
+import { type Description, type Inspector, isProblem, type Problem } from './inspector.js';
+import { withKeys } from './level-keys.js';
+import type { Match } from './match-tables.js';
+
+/** A table as its files are now, before any policy is applied. */
+export interface SeenTable extends Pick<Description, 'warnings' | 'errorCount' | 'unreadable'> {
+  readonly definition: TableDefinition;
+  /** The readable ones. */
+  readonly files: FileSet['files'];
+}
+
+export async function describeTable(
+  { lake, inspector, root }: { lake: Lake; inspector: Inspector; root: Location },
+  { found, stored }: Match,
+  readOptions: ReadOptions = {},
+): Promise<SeenTable | Problem> {
+  if (stored && stored.crawledPath === undefined) {
+    const { files, partitionKeys, ...set } = await locateTable(lake, fullName(stored), stored);
+    const seen = await inspector.describe({ ...set, files, partitionKeys });
+    if (isProblem(seen)) return seen;
+    return { ...seen, files, definition: { ...stored, columns: seen.columns.map(fromStoredField), partitionKeys } };
+  }
+
+  const overrides = asStored({ ...stored?.overrides, ...readOptions });
+  const keyed = partitionFiles(found.files);
+  const seen = await inspector.describe({ label: found.location, ...keyed, options: overrides });
+  if (isProblem(seen)) return seen;
+
+  const columns = seen.columns.map(fromStoredField);
+  const problems = new Map(seen.unreadable.map(({ path, problem }) => [path, problem.message]));
+  const readable = found.files.filter(({ object }) => !problems.has(object.path));
+  const unreadable = found.files.flatMap(({ object: { path, version } }) => {
+    const reason = problems.get(path);
+    return reason === undefined ? [] : [{ path: relativeTo(path, found.location), version, reason }];
+  });
+  const taken = [...columns, ...keyed.partitionKeys].map((field) => field.name);
+  const levels = withKeys(found.layout?.levels ?? [], readable, taken);
+  const { files, partitionKeys } = partitionFiles(readable, { plain: plainKeys(levels) });
+  const definition: TableDefinition = {
+    format: seen.format,
+    location: found.location,
+    columns,
+    partitionKeys,
+    options: seen.options,
+    overrides: Object.keys(overrides).length > 0 ? overrides : undefined,
+    layout: found.layout && { ...found.layout, levels, ...(unreadable.length > 0 && { unreadable }) },
+    crawledPath: stored?.crawledPath ?? root,
+  };
+  return { ...seen, files, definition };
+}

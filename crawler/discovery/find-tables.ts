@@ -1,0 +1,103 @@
+import { isPartitionFolder } from '../../storage/partition-path.js';
+import type { ListedFile } from '../files/listing.js';
+import { ANY, splitName, wordsOf } from '../files/name-patterns.js';
+import { groupBy } from '../group-by.js';
+import { type Layout, plainFolders } from '../tables/layout.js';
+import { type FileGroup, groupFiles } from './group-files.js';
+import { type Area, groupFolders } from './group-folders.js';
+import type { Peek } from './likeness.js';
+
+/** Files that make one table. */
+export interface FoundTable {
+  /** The path of its folder or file, relative to the crawled folder. */
+  readonly segments: readonly string[];
+  readonly isFile: boolean;
+  /** What to call it, if not after its folder. */
+  readonly title?: string;
+  /** Their folders are relative to the table's own. */
+  readonly files: readonly ListedFile[];
+  readonly layout?: Layout;
+  readonly warning?: string;
+}
+
+export const fileTable = (file: ListedFile): FoundTable => ({
+  segments: [...file.folders, file.name],
+  isFile: true,
+  title: splitName(file.name).stem,
+  files: [{ ...file, folders: [] }],
+});
+
+/** `files` as seen from a folder that lies `depth` below the one they were listed from. */
+export const seenFrom = (depth: number, files: readonly ListedFile[]): ListedFile[] =>
+  files.map((file) => ({ ...file, folders: file.folders.slice(depth) }));
+
+/** Groups files into tables by their folders, their names and, where those leave a doubt, their columns. */
+export async function findTables(
+  files: readonly ListedFile[],
+  peek: Peek,
+): Promise<{ tables: FoundTable[]; strays: ListedFile[] }> {
+  const areas = await groupFolders(files, peek);
+  const areasUnder = groupBy(
+    areas.flatMap(({ folders }) => ['', ...folders.map((_, index) => folders.slice(0, index + 1).join('/'))]),
+    (folder) => folder,
+  );
+  const tables: FoundTable[] = [];
+  const strays: ListedFile[][] = [];
+  for (const area of areas) {
+    const depth = area.folders.length;
+    const shared = (areasUnder.get(area.folders.join('/'))?.length ?? 0) > 1;
+    const groups = await groupFiles(area.files, { depth, shared }, peek);
+    const layout: Layout = { levels: area.levels, otherFolders: shared ? 'ignore' : 'warn' };
+    const inFolder = (group: FileGroup, selection: Partial<Layout>, title?: string): FoundTable => ({
+      segments: area.folders,
+      isFile: false,
+      title,
+      files: seenFrom(depth, group.files),
+      layout: { ...layout, ...selection },
+      warning: mixedNamesWarning(group),
+    });
+
+    if (groups.main) {
+      const except = [...groups.others, ...groups.strays].flatMap((group) => group.selectors);
+      tables.push(inFolder(groups.main, except.length > 0 ? { except } : {}, shared ? levelTitle(area) : undefined));
+    }
+    for (const group of groups.others) {
+      const [first] = group.files;
+      if (group.files.length === 1 && first.folders.length === depth) tables.push(fileTable(first));
+      else tables.push(inFolder(group, { only: group.selectors }, group.words[0]));
+    }
+    strays.push(groups.strays.flatMap((group) => group.files));
+  }
+  return { tables, strays: strays.flat() };
+}
+
+/** Makes a table of each folder or file that lies `depth` below the crawled folder, and of each file above them. */
+export function tablesAtDepth(files: readonly ListedFile[], depth: number): FoundTable[] {
+  const tables = files.filter((file) => file.folders.length < depth).map(fileTable);
+  const deep = files.filter((file) => file.folders.length >= depth);
+  for (const members of groupBy(deep, (file) => file.folders.slice(0, depth).join('/')).values()) {
+    const own = seenFrom(depth, members);
+    const length = own.reduce((most, file) => Math.max(most, plainFolders(file).length), 0);
+    tables.push({
+      segments: members[0].folders.slice(0, depth),
+      isFile: false,
+      files: own,
+      layout: { levels: Array.from({ length }, () => ({ pattern: ANY })), otherFolders: 'take' },
+    });
+  }
+  return tables;
+}
+
+/** `orders` for the files of `2024-01-05/orders/`, and `sales` for those of `sales_2023/` and `sales_2024/`. */
+function levelTitle({ levels }: Area): string | undefined {
+  return levels.map((level) => ('name' in level ? level.name : wordsOf(level.pattern))).findLast(Boolean);
+}
+
+function mixedNamesWarning({ words, files }: FileGroup): string | undefined {
+  if (words.length < 2 || files.some((file) => file.folders.some(isPartitionFolder))) return undefined;
+  const examples = words.length > 3 ? `${words.slice(0, 3).join(', ')}…` : words.join(', ');
+  return (
+    `files with different names (${examples}) have alike columns, and were taken as one table. ` +
+    'To part them, set the table depth.'
+  );
+}

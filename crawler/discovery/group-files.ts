@@ -1,0 +1,134 @@
+import type { ListedFile } from '../files/listing.js';
+import { ANY, filePattern, splitName, wordsOf } from '../files/name-patterns.js';
+import { groupBy } from '../group-by.js';
+import { areAlike, type Peek, type Shape } from './likeness.js';
+
+/** Up to this many files with short numbers (`table1`, `table2`) are each looked at. More are a series. */
+const FEW = 10;
+/** With more kinds of name than this, the names are ids and say nothing. */
+const MOST_PATTERNS = 300;
+
+/** Files that their names alone put together. */
+interface Unit {
+  /** A name or a pattern that picks these files and no others. */
+  readonly selector: string;
+  readonly pattern: string;
+  readonly files: readonly ListedFile[];
+}
+
+export interface FileGroup {
+  readonly files: readonly ListedFile[];
+  /** Names and patterns that pick these files. */
+  readonly selectors: readonly string[];
+  /** What the files' names call their content, in order of first use. Empty for names such as `part-0`. */
+  readonly words: readonly string[];
+}
+
+export interface FileGroups {
+  /** The table that takes the folder's name, and the files that come later. */
+  readonly main?: FileGroup;
+  readonly others: readonly FileGroup[];
+  /** Files that cannot be read, and are not named like any that can. */
+  readonly strays: readonly FileGroup[];
+}
+
+/** Parts the files of a folder, `depth` below the crawled one, into tables. `shared`: it has other tables under it. */
+export async function groupFiles(
+  files: readonly ListedFile[],
+  { depth, shared }: { depth: number; shared: boolean },
+  peek: Peek,
+): Promise<FileGroups> {
+  const units = toUnits(files);
+  const isPartitioned = (unit: Unit): boolean => unit.files.some((file) => file.folders.length > depth);
+  const { clusters, unreadable } =
+    units.length === 1 ? { clusters: [units], unreadable: [] } : await cluster(units, isPartitioned, peek);
+
+  const size = (group: readonly Unit[]): number => group.reduce((sum, unit) => sum + unit.files.length, 0);
+  const patternsOf = (group: readonly Unit[]): Unit[][] => [...groupBy(group, (unit) => unit.pattern).values()];
+  const isFolderOfTables = shared || clusters.length > 1;
+  const isBulk = (group: readonly Unit[]): boolean =>
+    patternsOf(group).length > FEW || (patternsOf(group).length > 2 && size(group) * 2 > files.length);
+  // Where a folder holds different things, different names mean different things too, even with alike columns.
+  const groups = clusters.flatMap((group) =>
+    !isFolderOfTables || isBulk(group) || group.every((unit) => isPartitioned(unit) || !stemWords(unit))
+      ? [group]
+      : patternsOf(group),
+  );
+
+  const partitioned = groups.filter((group) => group.some(isPartitioned));
+  const isNameless = (group: readonly Unit[]): boolean =>
+    group.every((unit) => !stemWords(unit)) && (size(group) > 1 || group[0].selector === group[0].pattern);
+  const [main] = !isFolderOfTables
+    ? groups
+    : partitioned.length === 1
+      ? partitioned
+      : groups.filter((group) => isBulk(group) || isNameless(group)).sort((a, b) => size(b) - size(a));
+
+  // A broken file of the table's own kind is missed by name in every read. Anything else is simply not its file.
+  const extensions = new Set(main?.map(extensionOf));
+  const broken = unreadable.filter((unit) => extensions.has(extensionOf(unit)));
+  const toGroup = (group: readonly Unit[]): FileGroup => fileGroup(group, units);
+  return {
+    main: main && { ...toGroup(main), files: [...main, ...broken].flatMap((unit) => unit.files) },
+    others: groups.filter((group) => group !== main).map(toGroup),
+    strays: unreadable.filter((unit) => !broken.includes(unit)).map((unit) => toGroup([unit])),
+  };
+}
+
+const extensionOf = (unit: Unit): string => splitName(unit.files[0].name).extension;
+const stemWords = (unit: Unit): string =>
+  wordsOf(unit.pattern.slice(0, unit.pattern.length - extensionOf(unit).length));
+
+function toUnits(files: readonly ListedFile[]): Unit[] {
+  const families = groupBy(files, (file) => filePattern(file.name));
+  if (families.size > MOST_PATTERNS) {
+    const kinds = groupBy(files, (file) => ANY + splitName(file.name).extension);
+    return Array.from(kinds, ([pattern, members]) => ({ selector: pattern, pattern, files: members }));
+  }
+  return [...families].flatMap(([pattern, family]) => {
+    const byName = groupBy(family, (file) => file.name);
+    if (byName.size > FEW || family.some((file) => /^part[-_.]|\d{3}/i.test(file.name))) {
+      return [{ selector: pattern, pattern, files: family }];
+    }
+    return Array.from(byName, ([selector, members]) => ({ selector, pattern, files: members }));
+  });
+}
+
+async function cluster(
+  units: readonly Unit[],
+  isPartitioned: (unit: Unit) => boolean,
+  peek: Peek,
+): Promise<{ clusters: Unit[][]; unreadable: Unit[] }> {
+  const foldersOf = (unit: Unit): string[] => [...new Set(unit.files.map((file) => file.folders.join('/')))];
+  const shapes = new Map<Unit, Shape>();
+  for (const unit of units) {
+    const shape = await peek(unit.files);
+    if (shape) shapes.set(unit, shape);
+  }
+  // If no partition holds two kinds of name, the names merely vary with the partition.
+  const occupied = [...shapes.keys()].filter(isPartitioned).flatMap(foldersOf);
+  const namesVary = new Set(occupied).size === occupied.length;
+  const belongTogether = (a: Unit, b: Unit): boolean => {
+    const [first, second] = [shapes.get(a), shapes.get(b)] as Shape[];
+    if (namesVary && isPartitioned(a) && isPartitioned(b)) return first.format === second.format;
+    return areAlike(first, second, a.pattern === b.pattern);
+  };
+
+  const clusters: Unit[][] = [];
+  for (const unit of shapes.keys()) {
+    const home = clusters.find((members) => members.some((member) => belongTogether(member, unit)));
+    if (home) home.push(unit);
+    else clusters.push([unit]);
+  }
+  return { clusters, unreadable: units.filter((unit) => !shapes.has(unit)) };
+}
+
+function fileGroup(group: readonly Unit[], all: readonly Unit[]): FileGroup {
+  const ownsPattern = ({ pattern }: Unit): boolean =>
+    all.every((unit) => unit.pattern !== pattern || group.includes(unit));
+  return {
+    files: group.flatMap((unit) => unit.files),
+    selectors: [...new Set(group.map((unit) => (ownsPattern(unit) ? unit.pattern : unit.selector)))],
+    words: [...new Set(group.map(stemWords))].filter(Boolean),
+  };
+}

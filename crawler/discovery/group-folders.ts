@@ -1,0 +1,83 @@
+import { isPartitionFolder } from '../../storage/partition-path.js';
+import type { ListedFile } from '../files/listing.js';
+import { ANY, folderPattern, SERIAL } from '../files/name-patterns.js';
+import { groupBy } from '../group-by.js';
+import type { Level } from '../tables/layout.js';
+import { areAlike, type Peek, spread } from './likeness.js';
+
+/** From this many, numbered siblings (`batch_1`, `batch_2`…) are partitions whatever they hold. */
+const MANY_NUMBERED = 10;
+/** From this many, siblings with alike files are partitions (of cities, say) although each has its own name. */
+const MANY_NAMED = 50;
+const TOO_MANY_TO_BE_TABLES = 1000;
+const FOLDERS_COMPARED = 8;
+
+/** The files of one folder and of its partitions. They are one table unless their contents say otherwise. */
+export interface Area {
+  /** The folder, relative to the crawled one. */
+  readonly folders: readonly string[];
+  readonly levels: readonly Level[];
+  readonly files: readonly ListedFile[];
+}
+
+interface Branch extends Area {
+  /** How many of the files' folders have been passed. */
+  readonly depth: number;
+}
+
+/** Decides for each folder whether it is a partition or a thing of its own. */
+export async function groupFolders(files: readonly ListedFile[], peek: Peek): Promise<Area[]> {
+  const leaves = await descend({ folders: [], levels: [], files, depth: 0 }, peek);
+  const areas = groupBy(leaves, ({ folders, levels }) => JSON.stringify([folders, fixedLevels(levels)]));
+  return [...areas.values()].map((parts) => ({
+    folders: parts[0].folders,
+    levels: parts.reduce((deepest, part) => (part.levels.length > deepest.levels.length ? part : deepest)).levels,
+    files: parts.flatMap((part) => part.files),
+  }));
+}
+
+/** Without the numbered or dated levels at the end, which some of a table's files may lack. */
+export function fixedLevels(levels: readonly Level[]): Level[] {
+  const last = levels.findLastIndex((level) => 'name' in level || level.pattern !== SERIAL);
+  return levels.slice(0, last + 1).map((level) => ('name' in level ? level : { pattern: level.pattern }));
+}
+
+async function descend(branch: Branch, peek: Peek): Promise<Area[]> {
+  const { folders, levels, depth } = branch;
+  const byFolder = groupBy(branch.files, (file): string | undefined => file.folders[depth]);
+  const filesOf = (names: readonly string[]): ListedFile[] => names.flatMap((name) => byFolder.get(name) ?? []);
+  const children: Branch[] = [];
+  const addPartitions = (names: readonly string[], ...level: Level[]): void => {
+    children.push({ folders, levels: [...levels, ...level], files: filesOf(names), depth: depth + 1 });
+  };
+  const holdAlikeFiles = async (names: readonly string[], namedAlike: boolean): Promise<boolean> => {
+    const shapes = [];
+    for (const name of spread(names, FOLDERS_COMPARED)) shapes.push(await peek(filesOf([name])));
+    const [first, ...others] = shapes.filter((shape) => shape !== undefined);
+    return others.every((shape) => areAlike(first, shape, namedAlike));
+  };
+
+  const names = [...byFolder.keys()].filter((name) => name !== undefined);
+  if (names.some(isPartitionFolder)) addPartitions(names.filter(isPartitionFolder));
+  const plain = names.filter((name) => !isPartitionFolder(name));
+  const families = groupBy(plain, folderPattern);
+  if (families.size >= TOO_MANY_TO_BE_TABLES || (families.size >= MANY_NAMED && (await holdAlikeFiles(plain, false)))) {
+    addPartitions(plain, { pattern: ANY });
+    families.clear();
+  }
+  for (const [pattern, family] of families) {
+    const isSeries = family.length >= MANY_NUMBERED || (family.length > 1 && (await holdAlikeFiles(family, false)));
+    if (pattern === SERIAL || isSeries) addPartitions(family, { pattern });
+    else {
+      for (const name of family) {
+        if (depth > folders.length) addPartitions([name], { name });
+        else children.push({ folders: [...folders, name], levels, files: filesOf([name]), depth: depth + 1 });
+      }
+    }
+  }
+
+  const own = byFolder.get(undefined);
+  const areas: Area[] = own ? [{ folders, levels, files: own }] : [];
+  for (const child of children) areas.push(...(await descend(child, peek)));
+  return areas;
+}

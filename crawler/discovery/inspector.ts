@@ -1,0 +1,136 @@
+import { createHash } from 'node:crypto';
+import type { DataFile, DatasetReader, FileSet } from '../../engine/read/dataset.js';
+import type { Lake } from '../../storage/lake.js';
+import type { Location } from '../../storage/store.js';
+import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
+import { MasticError } from '../../transforms/errors.js';
+import type { ReadFormat, ReadOptions } from '../../transforms/read-options.js';
+import { groupBy } from '../group-by.js';
+import { asStored, type StoredField, toStoredField } from '../tables/table-record.js';
+import { type Shape, spread } from './likeness.js';
+
+const FILES_POLLED = 5;
+/** Faults of the store or the set-up, which say nothing of a file's content and so must not be remembered. */
+const NOT_CONTENT = /^(ACCESS_DENIED|PATH_NOT_FOUND|INVALID_ARGUMENT|NEWER_FORMAT|DAMAGED_RECORD|STORAGE_|S3_|OUT_OF_)/;
+
+/** Why something cannot be read. */
+export interface Problem {
+  readonly problem: { readonly code: string; readonly message: string; readonly hint?: string };
+}
+
+/** What holds for every record of a table's readable files. */
+export interface Description {
+  readonly format: ReadFormat;
+  readonly options: ReadOptions;
+  readonly columns: readonly StoredField[];
+  readonly warnings: readonly string[];
+  readonly errorCount: number;
+  readonly unreadable: readonly ({ readonly path: string } & Problem)[];
+}
+
+export const isProblem = (finding: object): finding is Problem => 'problem' in finding;
+
+const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
+
+/** Asks the reader about files, and keeps the answers for the next crawl, which asks again only of what changed. */
+export class Inspector {
+  private readonly used = new Map<string, object>();
+
+  private constructor(
+    private readonly lake: Lake,
+    private readonly reader: DatasetReader,
+    private readonly location: Location,
+    private readonly known: ReadonlyMap<string, object>,
+  ) {}
+
+  /** `crawl` is anything that tells this crawl from others. */
+  static async load(lake: Lake, reader: DatasetReader, crawl: unknown): Promise<Inspector> {
+    const location = lake.records('crawls', `${digest(crawl)}.json`);
+    const stored = await getStoredJson<{ findings: Record<string, object> }>(lake.store, location);
+    return new Inspector(lake, reader, location, new Map(Object.entries(stored?.findings ?? {})));
+  }
+
+  async save(): Promise<void> {
+    if (this.used.size === this.known.size && [...this.used.keys()].every((key) => this.known.has(key))) return;
+    await this.lake.store.put(this.location, toStoredJson({ findings: Object.fromEntries(this.used) }));
+  }
+
+  /** One file's format and column names, from a sample. */
+  peek(file: Omit<DataFile, 'partition'>, options: ReadOptions): Promise<Shape | Problem> {
+    const files: FileSet = { label: file.path, files: [{ ...file, partition: [] }], partitionKeys: [], options };
+    return this.remember('peek', files, () =>
+      orProblem(async () => {
+        const { format, columns } = await this.reader.open(files);
+        return { format, columns: columns.map((column) => column.name.toLowerCase()) };
+      }),
+    );
+  }
+
+  /** Verifies all of a table's files. Those that cannot be read are named, and do not spoil the rest. */
+  describe(files: FileSet): Promise<Description | Problem> {
+    return this.remember('describe', files, async () => {
+      const whole = await this.verify(files);
+      if (!isProblem(whole) || files.files.length === 1) return whole;
+      const unreadable = await this.findUnreadable(files, await this.commonFormat(files));
+      const paths = new Set(unreadable.map(({ path }) => path));
+      if (paths.size === 0 || paths.size === files.files.length) return whole;
+      const rest = await this.verify({ ...files, files: files.files.filter(({ path }) => !paths.has(path)) });
+      return isProblem(rest) ? rest : { ...rest, unreadable };
+    });
+  }
+
+  private verify(files: FileSet): Promise<Description | Problem> {
+    return orProblem(async () => {
+      const opened = await this.reader.open(files);
+      const { format, options, columns, warnings, errorCount } = opened.verified
+        ? opened
+        : await this.reader.verify(opened);
+      return { format, options, columns: columns.map(toStoredField), warnings, errorCount, unreadable: [] };
+    });
+  }
+
+  private async commonFormat({ files, options }: FileSet): Promise<string | undefined> {
+    const formats: string[] = [];
+    for (const file of spread(files, FILES_POLLED)) {
+      const shape = await this.peek(file, options);
+      if (!isProblem(shape)) formats.push(shape.format);
+    }
+    return [...groupBy(formats, (format) => format).values()].sort((a, b) => b.length - a.length)[0]?.[0];
+  }
+
+  /** Halves a set that failed until the files at fault stand alone. */
+  private async findUnreadable(set: FileSet, format: string | undefined): Promise<Description['unreadable']> {
+    const middle = Math.ceil(set.files.length / 2);
+    const found: Description['unreadable'][] = [];
+    for (const files of [set.files.slice(0, middle), set.files.slice(middle)]) {
+      const half = await this.verify({ ...set, files, label: files.length === 1 ? files[0].path : set.label });
+      if (!isProblem(half) && half.format === (format ?? half.format)) continue;
+      if (files.length > 1) found.push(await this.findUnreadable({ ...set, files }, format));
+      else {
+        const message = `it is not ${format}, as the other files are`;
+        found.push([
+          { path: files[0].path, problem: isProblem(half) ? half.problem : { code: 'MIXED_FORMATS', message } },
+        ]);
+      }
+    }
+    return found.flat();
+  }
+
+  private async remember<T extends object>(question: string, set: FileSet, ask: () => Promise<T>): Promise<T> {
+    const versions = set.files.map(({ path, version }) => [path, version]);
+    const key = digest([question, versions, set.options, set.partitionKeys, set.storedColumns]);
+    const finding = (this.used.get(key) ?? this.known.get(key) ?? asStored(await ask())) as T;
+    this.used.set(key, finding);
+    return finding;
+  }
+}
+
+async function orProblem<T>(read: () => Promise<T>): Promise<T | Problem> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof MasticError) || error.retryable || NOT_CONTENT.test(error.code)) throw error;
+    return { problem: { code: error.code, message: error.message, hint: error.hint } };
+  }
+}

@@ -1,0 +1,39 @@
+import type { ListedFile } from '../files/listing.js';
+import { isDate } from '../partitions/key-types.js';
+import { type Level, plainFolders } from '../tables/layout.js';
+
+const between =
+  (least: number, most: number) =>
+  (text: string): boolean =>
+    /^\d{1,4}$/.test(text) && Number(text) >= least && Number(text) <= most;
+
+/** Each calendar key, the keys that it may follow, and the folder names that it takes. */
+const CALENDAR: readonly { key: string; after?: readonly string[]; takes(text: string): boolean }[] = [
+  { key: 'year', takes: between(1900, 2199) },
+  { key: 'month', after: ['year'], takes: between(1, 12) },
+  { key: 'month', takes: (text) => isDate(`${text}-01`) },
+  { key: 'day', after: ['month'], takes: between(1, 31) },
+  { key: 'date', takes: (text) => isDate(text.replace(/^((?:19|20)\d\d)(\d\d)(\d\d)$/, '$1-$2-$3')) },
+  { key: 'hour', after: ['day', 'date'], takes: between(0, 23) },
+  { key: 'minute', after: ['hour'], takes: between(0, 59) },
+];
+
+/**
+ * Names the partition keys of plain folders: `year`, `month`, `day`, `hour` and the like where they are dates,
+ * else `partition_0` and so on. No key gets a name in `taken`, since it would hide that column.
+ */
+export function withKeys(levels: readonly Level[], files: readonly ListedFile[], taken: readonly string[]): Level[] {
+  const used = new Set(taken.map((name) => name.toLowerCase()));
+  const paths = files.map(plainFolders);
+  let previous = '';
+  return levels.map((level, index) => {
+    if ('name' in level) return level;
+    const texts = [...new Set(paths.flatMap((folders) => folders[index] ?? []))];
+    previous =
+      CALENDAR.find(({ after, takes }) => (!after || after.includes(previous)) && texts.every(takes))?.key ?? '';
+    let key = previous || `partition_${index}`;
+    while (used.has(key)) key = `partition_${key}`;
+    used.add(key);
+    return { pattern: level.pattern, key };
+  });
+}

@@ -1,0 +1,33 @@
+import type { ListedFile } from '../files/listing.js';
+
+/** As much of a file's content as grouping needs. */
+export interface Shape {
+  readonly format: string;
+  /** In lower case. */
+  readonly columns: readonly string[];
+}
+
+/** The shape of the first of some like-named files that can be read. */
+export type Peek = (files: readonly ListedFile[]) => Promise<Shape | undefined>;
+
+/**
+ * Whether two files could be parts of one table. Files whose names differ only by a number get the benefit of
+ * the doubt; others must share most of their columns.
+ */
+export function areAlike(a: Shape, b: Shape, namedAlike: boolean): boolean {
+  if (a.format !== b.format) return false;
+  // These formats have the same columns whatever they hold.
+  if (a.format === 'libsvm' || a.format === 'lines') return namedAlike;
+  const known = new Set(a.columns);
+  const shared = b.columns.filter((column) => known.has(column)).length;
+  const fewer = Math.min(a.columns.length, b.columns.length);
+  if (namedAlike) return shared * 2 >= fewer;
+  const all = a.columns.length + b.columns.length - shared;
+  return shared > 0.6 * all || (shared === fewer && all - shared <= 2);
+}
+
+/** Up to `count` items, evenly spaced, starting with the first. */
+export function spread<T>(items: readonly T[], count: number): T[] {
+  if (items.length <= count) return [...items];
+  return Array.from({ length: count }, (_, index) => items[Math.round((index * (items.length - 1)) / (count - 1))]);
+}

@@ -1,0 +1,90 @@
+import type { Lake } from '../../storage/lake.js';
+import { isUnder, joinLocation } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
+import { invalidArgument, MasticError } from '../../transforms/errors.js';
+import type { CrawlOptions } from '../crawl-options.js';
+import { type FileFilter, filterMatcher } from '../files/globs.js';
+import { type ListedFile, listLocation, listPath, relativePath } from '../files/listing.js';
+import { noDataError } from '../files/missing.js';
+import type { Table } from '../tables/table.js';
+import { asStored } from '../tables/table-record.js';
+import { type FoundTable, fileTable, findTables, tablesAtDepth } from './find-tables.js';
+import { type Inspector, isProblem, type Problem } from './inspector.js';
+import { type Peek, spread } from './likeness.js';
+
+const FILES_TRIED = 3;
+
+export interface PlacedTable extends FoundTable {
+  readonly location: Location;
+}
+
+export interface SkippedFile extends Problem {
+  readonly path: Location;
+}
+
+/** What lies under a crawled path. */
+export interface Survey {
+  /** The folder or file, without any glob. */
+  readonly root: Location;
+  readonly tables: readonly PlacedTable[];
+  readonly skipped: readonly SkippedFile[];
+  readonly warnings: readonly string[];
+  /** Set if there is not a single file to look at. */
+  readonly noData?: MasticError;
+}
+
+/** Lists the path and groups its files. `known` are the tables that the database already has. */
+export async function survey(
+  lake: Lake,
+  inspector: Inspector,
+  options: CrawlOptions,
+  known: readonly Table[],
+): Promise<Survey> {
+  const matched = await listPath(lake, lake.resolve(options.path));
+  const { location: root, glob } = matched;
+  const nothing = { root, tables: [], skipped: [], warnings: matched.warnings };
+  if (matched.files.length === 0) return { ...nothing, noData: await noDataError(matched) };
+  if (matched.isFile) return { ...nothing, tables: [{ ...fileTable(matched.files[0]), location: root }] };
+  if (glob !== undefined && options.include?.length) {
+    throw invalidArgument('A path with a glob cannot be given with include', 'Give the folder as the path.');
+  }
+
+  // A table is read by listing its folder, so the crawl must see that folder as a read will.
+  const listing = glob === undefined ? matched : await listLocation(lake, root);
+  const filter: FileFilter = { include: glob === undefined ? options.include : [glob], exclude: options.exclude };
+  const passes = filterMatcher(filter);
+  const files = listing.files.filter((file) => passes(relativePath(file)));
+  if (files.length === 0) {
+    const message = `The include and exclude globs leave none of the ${listing.files.length} files in ${root}`;
+    const hint = 'Globs are relative to that folder. "*" stays within one folder, and "**" crosses folders.';
+    return { ...nothing, noData: new MasticError({ code: 'EMPTY_SOURCE', message, hint }) };
+  }
+
+  const problems = new Map<ListedFile, Problem>();
+  const overridden = known.filter((table) => table.overrides);
+  const peek: Peek = async (candidates) => {
+    for (const file of spread(candidates, FILES_TRIED)) {
+      const { overrides } = overridden.findLast((table) => isUnder(file.object.path, table.location)) ?? {};
+      const shape = await inspector.peek(file.object, { ...overrides, ...options.readOptions });
+      if (!isProblem(shape)) return shape;
+      problems.set(file, shape);
+    }
+    return undefined;
+  };
+  const { tables, strays } =
+    options.tableDepth === undefined
+      ? await findTables(files, peek)
+      : { tables: tablesAtDepth(files, options.tableDepth), strays: [] };
+  const skipped = strays.flatMap((file) => {
+    const found = problems.get(file);
+    return found ? [{ path: file.object.path, ...found }] : [];
+  });
+  return { root, tables: tables.map((table) => place(table, root, filter)), skipped, warnings: listing.warnings };
+}
+
+function place(table: FoundTable, root: Location, { include = [], exclude = [] }: FileFilter): PlacedTable {
+  const prefix = table.segments.map((segment) => `${segment}/`).join('');
+  const filter = include.length + exclude.length > 0 ? { prefix, include, exclude } : undefined;
+  const layout = table.layout && asStored({ ...table.layout, filter });
+  return { ...table, layout, location: joinLocation(root, ...table.segments) };
+}

@@ -1,0 +1,29 @@
+import { isPartitionFolder } from '../../storage/partition-path.js';
+
+const MARKER =
+  /(_\$folder\$|\.(crc|md5|sha1|sha256|sha512|_copying_|success|done))$|^(thumbs\.db|desktop\.ini|(md5|sha\d+)sums(\.txt)?)$|^~\$/i;
+const DOCUMENT = /\.(md|rst)$|^(readme|licen[cs]e|notice|copying)(\.txt)?$/i;
+const TABLE_LOGS: readonly [string, RegExp][] = [
+  ['Delta Lake', /^(|.*?\/)_delta_log\//],
+  ['Hudi', /^(|.*?\/)\.hoodie\//],
+  ['Iceberg', /^(|.*?\/)metadata\/[^/]*\.metadata\.json$/],
+];
+
+/** Spark's rule: `_` and `.` hide a file or a folder, except that a partition key may start with `_`. */
+export function isHidden(folders: readonly string[], name: string): boolean {
+  return /^[_.]/.test(name) || folders.some((folder) => /^[_.]/.test(folder) && !isKeyFolder(folder));
+}
+
+const isKeyFolder = (folder: string): boolean => folder.startsWith('_') && isPartitionFolder(folder);
+
+/** Markers, checksums and documentation, which lie beside data but are not data. */
+export const isCompanion = (name: string): boolean => MARKER.test(name) || DOCUMENT.test(name);
+
+/** The table format whose log this relative path belongs to, and the folder of that table. */
+export function tableLogOf(path: string): { format: string; folder: string } | undefined {
+  for (const [format, pattern] of TABLE_LOGS) {
+    const match = pattern.exec(path);
+    if (match) return { format, folder: match[1].slice(0, -1) };
+  }
+  return undefined;
+}

@@ -1,0 +1,58 @@
+import type { FileSet } from '../engine/read/dataset.js';
+import type { Lake } from '../storage/lake.js';
+import type { Location } from '../storage/store.js';
+import { MasticError } from '../transforms/errors.js';
+import type { ReadOptions } from '../transforms/read-options.js';
+import { Catalog } from './catalog.js';
+import { listLocation, listPath } from './files/listing.js';
+import { noDataError } from './files/missing.js';
+import { partitionFiles } from './partitions/partition-files.js';
+import { plainKeys, selectFiles } from './tables/layout.js';
+import { fullName, type TableDefinition } from './tables/table.js';
+
+export type Source =
+  | { readonly path: Location; readonly options: ReadOptions }
+  | { readonly table: string; readonly options: ReadOptions };
+
+/** Finds the files of a file, a folder, a glob or a table, and their partitions. Opens none of them. */
+export async function locateSource(lake: Lake, source: Source): Promise<FileSet & { warnings: readonly string[] }> {
+  if ('path' in source) {
+    const listing = await listPath(lake, source.path);
+    if (listing.files.length === 0) throw await noDataError(listing);
+    return {
+      label: source.path,
+      ...partitionFiles(listing.files),
+      options: source.options,
+      warnings: listing.warnings,
+    };
+  }
+  const table = await new Catalog(lake).get(source.table);
+  const files = await locateTable(lake, fullName(table), table);
+  // A sink may well have written no rows, but a crawler saw files.
+  if (files.files.length === 0 && table.crawledPath !== undefined) {
+    throw new MasticError({
+      code: 'PATH_NOT_FOUND',
+      message: `The files of table ${files.label} are gone from ${table.location}`,
+      hint: `Put them back, or remove the table with "mastic catalog drop ${files.label}".`,
+    });
+  }
+  return { ...files, options: { ...files.options, ...source.options } };
+}
+
+/** A table's files as they are now, which may be none. */
+export async function locateTable(
+  lake: Lake,
+  label: string,
+  table: TableDefinition,
+): Promise<FileSet & { warnings: readonly string[] }> {
+  const listing = await listLocation(lake, table.location);
+  const { files, warnings } = selectFiles(listing.files, table.layout);
+  const empty = files.length === 0 ? [`Table ${label} has no files in ${table.location}.`] : [];
+  return {
+    label,
+    ...partitionFiles(files, { stored: table.partitionKeys, plain: plainKeys(table.layout?.levels) }),
+    options: { ...table.options, format: table.format },
+    storedColumns: table.columns,
+    warnings: [...listing.warnings, ...warnings, ...empty],
+  };
+}
