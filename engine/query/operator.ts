@@ -1,0 +1,160 @@
+import type { Place } from '../../transforms/errors.js';
+import type { JoinType } from '../../transforms/plan.js';
+import type { DataType, Field } from '../../transforms/types.js';
+import type { BatchFunction } from '../../transforms/user-function.js';
+import type { Dataset } from '../read/dataset.js';
+
+/** A column inside a query: `c` and a number. Users' names never appear in the SQL between a scan and a writer. */
+export type ColumnId = string;
+
+export interface Computed {
+  readonly id: ColumnId;
+  readonly sql: string;
+}
+
+export interface Aggregate {
+  readonly id: ColumnId;
+  /** One of DuckDB's aggregate functions. */
+  readonly fn: string;
+  readonly args: readonly string[];
+  readonly distinct?: boolean;
+  readonly filter?: string;
+  readonly orderBy?: string;
+}
+
+export interface JoinKey {
+  readonly left: string;
+  readonly right: string;
+  readonly nullSafe: boolean;
+}
+
+/** One step of a query, with every name and type resolved. Unless it says otherwise, it passes its input's columns on. */
+export type Operator =
+  /** `ids` stand for the dataset's columns, then its partition keys. */
+  | { readonly op: 'scan'; readonly dataset: Dataset; readonly ids: readonly ColumnId[]; allColumns: boolean }
+  /** A table of this process's database, whose columns are `s0`, `s1` and so on. */
+  | { readonly op: 'table'; readonly table: string; readonly ids: readonly ColumnId[] }
+  | { readonly op: 'extend'; readonly input: Operator; readonly columns: readonly Computed[] }
+  | { readonly op: 'filter'; readonly input: Operator; readonly condition: string }
+  /** Gives only its keys and aggregates. */
+  | {
+      readonly op: 'aggregate';
+      readonly input: Operator;
+      readonly keys: readonly ColumnId[];
+      readonly aggregates: readonly Aggregate[];
+      readonly groupingSets?: readonly (readonly ColumnId[])[];
+    }
+  /** Adds columns that are all computed over windows with this partitioning. */
+  | {
+      readonly op: 'window';
+      readonly input: Operator;
+      readonly partitionBy: readonly string[];
+      readonly columns: readonly Computed[];
+    }
+  | {
+      readonly op: 'join';
+      readonly left: Operator;
+      readonly right: Operator;
+      readonly how: JoinType;
+      readonly keys: readonly JoinKey[];
+      readonly condition?: string;
+    }
+  /** Gives only `ids`. Each input has an expression for each of them. */
+  | {
+      readonly op: 'set';
+      readonly operation: 'union' | 'intersect' | 'except';
+      readonly all: boolean;
+      readonly inputs: readonly { readonly input: Operator; readonly columns: readonly string[] }[];
+      readonly ids: readonly ColumnId[];
+    }
+  /** Keeps one whole row for each value of `keys`. */
+  | { readonly op: 'distinct'; readonly input: Operator; readonly keys: readonly string[] }
+  /** Each key ends in its direction and null order. */
+  | { readonly op: 'sort'; readonly input: Operator; readonly keys: readonly string[] }
+  | { readonly op: 'limit'; readonly input: Operator; readonly count?: number; readonly offset?: number }
+  /** A row for each position of some lists of equal length. */
+  | { readonly op: 'unnest'; readonly input: Operator; readonly lists: readonly Computed[] }
+  /** Adds `id`: each row's number, from 1, among those with the same `key`, in the order of `tieBreak`. */
+  | {
+      readonly op: 'occurrence';
+      readonly input: Operator;
+      readonly id: ColumnId;
+      readonly key: ColumnId;
+      readonly tieBreak: readonly string[];
+    }
+  /** The user's own DuckDB query, whose result columns are `ids`. It knows each input by `name`. */
+  | {
+      readonly op: 'sql';
+      readonly text: string;
+      readonly inputs: readonly SqlInput[];
+      readonly ids: readonly ColumnId[];
+    };
+
+export interface SqlInput {
+  readonly name: string;
+  readonly input: Operator;
+  readonly columns: readonly { readonly id: ColumnId; readonly name: string }[];
+}
+
+export type OperatorOf<K extends Operator['op']> = Extract<Operator, { op: K }>;
+
+/** A place in a plan that runs JavaScript or sets records aside. Its key is the same in every action. */
+export interface Origin {
+  readonly key: string;
+  /** What the user knows it as. */
+  readonly label: string;
+  readonly place: Place;
+  readonly maxErrors?: number;
+}
+
+/**
+ * What a rejected row does. `restart` stops the query, to be run again in the slower `report` form, whose result is a
+ * struct of the value and the error. `null` records the arguments and gives null.
+ */
+export type OnReject = 'restart' | 'report' | 'null';
+
+export type CallTarget =
+  | { readonly kind: 'function'; readonly fn: BatchFunction; readonly onReject: OnReject }
+  /** Takes an error's text and then the row's columns, and records them. */
+  | { readonly kind: 'reject'; readonly fields: readonly Field[] }
+  /** Takes the text of a value that became null, and counts it. */
+  | { readonly kind: 'lost' };
+
+/** JavaScript that a query's SQL calls, with `slot` as the first argument. */
+export type CallSite = CallTarget & { readonly slot: number; readonly origin: Origin };
+
+export interface QueryColumn extends Field {
+  readonly id: ColumnId;
+}
+
+/** A resolved plan. It is plain JSON, but for the code of its functions, which a worker finds by their identity. */
+export interface Query {
+  readonly root: Operator;
+  readonly columns: readonly QueryColumn[];
+  readonly types: Readonly<Record<ColumnId, DataType>>;
+  readonly calls: readonly CallSite[];
+  /** Stand-ins in SQL text for the queries nested in expressions. */
+  readonly subqueries: Readonly<Record<string, { readonly root: Operator; readonly columns: readonly string[] }>>;
+}
+
+export function operatorInputs(operator: Operator): readonly Operator[] {
+  if (operator.op === 'join') return [operator.left, operator.right];
+  if ('inputs' in operator) return operator.inputs.map(({ input }) => input);
+  return 'input' in operator ? [operator.input] : [];
+}
+
+export function* walkOperators(operator: Operator): Generator<Operator> {
+  const pending = [operator];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    yield next;
+    pending.push(...operatorInputs(next));
+  }
+}
+
+/** The columns that SQL text may use. Text in a literal can add to them, which does no harm. */
+export function mentionedIds(sql: string): ColumnId[] {
+  return sql.match(/\bc\d+\b/g) ?? [];
+}
+
+/** No SQL text holds a NUL, so this cannot be mistaken for a user's literal. */
+export const subqueryMark = (name: string): string => `\0${name}\0`;

@@ -1,0 +1,176 @@
+import { sqlName } from '../sql-text.js';
+import {
+  type Aggregate,
+  type ColumnId,
+  type Computed,
+  mentionedIds,
+  type Operator,
+  type OperatorOf,
+  type Query,
+} from './operator.js';
+
+/** SQL for a scan, with its columns named `s0`, `s1` and so on. `used` are the indexes of those that the query reads. */
+export type ScanRenderer = (scan: OperatorOf<'scan'>, used: readonly number[]) => Promise<string>;
+
+type Wanted = ReadonlySet<ColumnId>;
+
+const JOIN_WORDS = {
+  inner: 'INNER',
+  left: 'LEFT',
+  right: 'RIGHT',
+  full: 'FULL',
+  cross: 'INNER',
+  semi: 'SEMI',
+  anti: 'ANTI',
+};
+
+/** One SELECT of `outputs`, which are SQL over the root's columns. Whatever they do not need is left out. */
+export function renderQuery(query: Query, outputs: readonly string[], renderScan: ScanRenderer): Promise<string> {
+  return new Renderer(query, renderScan).select(query.root, outputs);
+}
+
+export function aggregateSql({ fn, args, distinct, filter, orderBy }: Omit<Aggregate, 'id'>): string {
+  const inside = `${distinct ? 'DISTINCT ' : ''}${args.join(', ')}${orderBy ? ` ORDER BY ${orderBy}` : ''}`;
+  return `${fn}(${inside})${filter ? ` FILTER (WHERE ${filter})` : ''}`;
+}
+
+/** A query with no columns still has rows to count. */
+const selectList = (items: readonly string[]): string => (items.length > 0 ? items.join(', ') : 'NULL AS nothing');
+const defined = ({ id, sql }: Computed): string => `${sql} AS ${id}`;
+
+class Renderer {
+  constructor(
+    private readonly query: Query,
+    private readonly renderScan: ScanRenderer,
+  ) {}
+
+  select(input: Operator, outputs: readonly string[]): Promise<string> {
+    return this.over(input, new Set(), `SELECT ${selectList(outputs)}`);
+  }
+
+  /** `head FROM (input) tail`, where the input gives what they mention, and `passed`. */
+  private async over(input: Operator, passed: Wanted, head: string, tail = ''): Promise<string> {
+    const [before, after] = [await this.expand(head), await this.expand(tail)];
+    const from = await this.render(input, new Set([...passed, ...mentionedIds(`${before} ${after}`)]));
+    return `${before}\nFROM (${from})${after && `\n${after}`}`;
+  }
+
+  private async expand(sql: string): Promise<string> {
+    const pieces = sql.split('\0');
+    for (let index = 1; index < pieces.length; index += 2) {
+      const { root, columns } = this.query.subqueries[pieces[index]];
+      pieces[index] = await this.select(root, columns);
+    }
+    return pieces.join('');
+  }
+
+  private async render(operator: Operator, wanted: Wanted): Promise<string> {
+    switch (operator.op) {
+      case 'scan':
+      case 'table': {
+        const used = [...operator.ids.keys()].filter((index) => wanted.has(operator.ids[index]));
+        const from = operator.op === 'scan' ? `(${await this.renderScan(operator, used)})` : operator.table;
+        return `SELECT ${selectList(used.map((index) => `s${index} AS ${operator.ids[index]}`))} FROM ${from}`;
+      }
+      case 'extend':
+      case 'window': {
+        const columns = operator.columns.filter(({ id }) => wanted.has(id));
+        if (columns.length === 0) return this.render(operator.input, wanted);
+        return this.over(operator.input, wanted, `SELECT *, ${columns.map(defined).join(', ')}`);
+      }
+      case 'filter':
+        return this.over(operator.input, wanted, 'SELECT *', `WHERE ${operator.condition}`);
+      case 'aggregate':
+        return this.aggregate(operator, wanted);
+      case 'join':
+        return this.join(operator, wanted);
+      case 'set':
+        return this.set(operator, wanted);
+      case 'distinct':
+        return this.distinct(operator, wanted);
+      case 'sort':
+        return this.over(operator.input, wanted, 'SELECT *', `ORDER BY ${operator.keys.join(', ')}`);
+      case 'limit':
+        return this.over(
+          operator.input,
+          wanted,
+          'SELECT *',
+          `LIMIT ${operator.count ?? 'ALL'} OFFSET ${operator.offset ?? 0}`,
+        );
+      case 'unnest':
+        return this.over(
+          operator.input,
+          wanted,
+          `SELECT *, ${operator.lists.map(({ id, sql }) => `unnest(${sql}) AS ${id}`)}`,
+        );
+      case 'occurrence':
+        return wanted.has(operator.id) ? this.occurrence(operator, wanted) : this.render(operator.input, wanted);
+      case 'sql':
+        return this.userSql(operator);
+    }
+  }
+
+  private aggregate(
+    { input, keys, aggregates, groupingSets }: OperatorOf<'aggregate'>,
+    wanted: Wanted,
+  ): Promise<string> {
+    const computed = aggregates.filter(({ id }) => wanted.has(id)).map((each) => `${aggregateSql(each)} AS ${each.id}`);
+    const groups = groupingSets ? `GROUPING SETS (${groupingSets.map((set) => `(${set})`)})` : keys.join(', ') || '()';
+    return this.over(
+      input,
+      new Set(),
+      `SELECT ${[...keys, ...computed].join(', ') || 'count(*)'}`,
+      `GROUP BY ${groups}`,
+    );
+  }
+
+  private async join({ left, right, how, keys, condition }: OperatorOf<'join'>, wanted: Wanted): Promise<string> {
+    const tests = keys.map((key) => `${key.left} ${key.nullSafe ? 'IS NOT DISTINCT FROM' : '='} ${key.right}`);
+    const on = await this.expand([...tests, ...(condition ? [condition] : [])].join(' AND ') || 'true');
+    const needed = new Set([...wanted, ...mentionedIds(on)]);
+    const sides = [await this.render(left, needed), await this.render(right, needed)];
+    return `SELECT * FROM (${sides[0]})\n${JOIN_WORDS[how]} JOIN (${sides[1]})\nON ${on}`;
+  }
+
+  private async set({ operation, all, inputs, ids }: OperatorOf<'set'>, wanted: Wanted): Promise<string> {
+    // Every other operation compares whole rows, so none of its columns can go.
+    const kept = [...ids.keys()].filter((index) => !(operation === 'union' && all) || wanted.has(ids[index]));
+    const parts: string[] = [];
+    for (const { input, columns } of inputs) {
+      parts.push(
+        `(${await this.select(
+          input,
+          kept.map((index) => `${columns[index]} AS ${ids[index]}`),
+        )})`,
+      );
+    }
+    return parts.join(`\n${operation.toUpperCase()}${all ? ' ALL' : ''} `);
+  }
+
+  private distinct({ input, keys }: OperatorOf<'distinct'>, wanted: Wanted): Promise<string> {
+    return this.over(input, wanted, `SELECT DISTINCT ON (${keys.join(', ')}) *`);
+  }
+
+  /** Numbering takes a sort, so only the rows whose key repeats go through it. */
+  private async occurrence({ input, id, key, tieBreak }: OperatorOf<'occurrence'>, wanted: Wanted): Promise<string> {
+    const [rows, repeated] = [`${id}_rows`, `${id}_repeated`];
+    const source = await this.render(input, new Set([...wanted, key, ...tieBreak.flatMap(mentionedIds)]));
+    const order = tieBreak.length > 0 ? ` ORDER BY ${tieBreak.join(', ')}` : '';
+    return `WITH ${rows} AS MATERIALIZED (${source}),
+${repeated} AS MATERIALIZED (SELECT ${key} FROM ${rows} GROUP BY ${key} HAVING count(*) > 1)
+SELECT *, 1::BIGINT AS ${id} FROM ${rows} ANTI JOIN ${repeated} USING (${key})
+UNION ALL SELECT *, row_number() OVER (PARTITION BY ${key}${order}) FROM ${rows} SEMI JOIN ${repeated} USING (${key})`;
+  }
+
+  private async userSql({ text, inputs, ids }: OperatorOf<'sql'>): Promise<string> {
+    const tables: string[] = [];
+    for (const { name, input, columns } of inputs) {
+      const rows = await this.select(
+        input,
+        columns.map((column) => `${column.id} AS ${sqlName(column.name)}`),
+      );
+      tables.push(`${sqlName(name)} AS NOT MATERIALIZED (${rows})`);
+    }
+    return `${tables.length > 0 ? `WITH ${tables.join(',\n')}\n` : ''}SELECT * FROM (\n${text}\n) AS result(${ids.join(', ')})`;
+  }
+}

@@ -1,0 +1,152 @@
+import { MasticError } from './errors.js';
+import { type DataType, type Field, isFloating, Types } from './types.js';
+import { getField, type Row } from './values.js';
+import { Vector } from './vector.js';
+import { widen } from './widen.js';
+
+const INTEGER_LIMITS: Readonly<Record<string, number>> = { byte: 2 ** 7, short: 2 ** 15, int: 2 ** 31, long: Infinity };
+const MAX_DEPTH = 100;
+
+export function isRecord(value: unknown): value is Row {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
+  return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof Vector);
+}
+
+export function isDateText(text: string): boolean {
+  if (!/^(\d{4}|[+-]\d{6})-\d\d-\d\d$/.test(text)) return false;
+  const date = new Date(`${text}T00:00:00Z`);
+  return !Number.isNaN(date.getTime()) && date.getUTCDate() === Number(text.slice(-2));
+}
+
+/** A decimal's digits as an integer at `scale`, or undefined if that would drop any or exceed `precision`. */
+export function unscaledDecimal(text: string, precision: number, scale: number): bigint | undefined {
+  const match = /^([+-]?)(\d+)(?:\.(\d*))?$/.exec(text);
+  const fraction = (match?.[3] ?? '').replace(/0+$/, '');
+  if (!match || fraction.length > scale) return undefined;
+  const digits = BigInt(match[2] + fraction.padEnd(scale, '0'));
+  return digits >= 10n ** BigInt(precision) ? undefined : match[1] === '-' ? -digits : digits;
+}
+
+/** Whether a value that is not null can be stored as `type` with nothing lost. */
+export function fits(value: unknown, type: DataType): boolean {
+  const fitsInside = (inner: unknown, innerType: DataType): boolean => inner == null || fits(inner, innerType);
+  switch (type.kind) {
+    case 'boolean':
+    case 'string':
+      return typeof value === type.kind;
+    case 'byte':
+    case 'short':
+    case 'int':
+    case 'long': {
+      const whole = typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
+      return whole && (value as number) >= -INTEGER_LIMITS[type.kind] && (value as number) < INTEGER_LIMITS[type.kind];
+    }
+    case 'float':
+    case 'double':
+      return typeof value === 'number' || (typeof value === 'bigint' && Number.isFinite(Number(value)));
+    case 'decimal':
+      return (
+        ['string', 'number', 'bigint'].includes(typeof value) &&
+        unscaledDecimal(String(value), type.precision, type.scale) !== undefined
+      );
+    case 'date':
+      return typeof value === 'string' && isDateText(value);
+    case 'timestamp':
+      return value instanceof Date;
+    case 'binary':
+      return value instanceof Uint8Array;
+    case 'vector':
+      return value instanceof Vector;
+    case 'array':
+      return Array.isArray(value) && value.every((item) => fitsInside(item, type.element));
+    case 'map':
+      return (
+        (value instanceof Map || isRecord(value)) &&
+        entriesOf(value).every(([key, item]) => key != null && fits(key, type.key) && fitsInside(item, type.value))
+      );
+    case 'struct':
+      return (
+        isRecord(value) &&
+        type.fields.every((field) => fitsInside(getField(value, field.name), field.type)) &&
+        Object.keys(value).every((name) => value[name] == null || type.fields.some((field) => field.name === name))
+      );
+    case 'choice':
+      return type.options.some((option) => fits(value, option));
+    case 'null':
+      return isRecord(value) && Object.keys(value).length === 0;
+  }
+}
+
+export function entriesOf(map: Map<unknown, unknown> | Row): [unknown, unknown][] {
+  return map instanceof Map ? [...map] : Object.entries(map);
+}
+
+/**
+ * The type of a JavaScript value. `hint` is the type that its place had before: JavaScript cannot tell a date from a
+ * string or 2.0 from 2, so a value that still fits its old type keeps it.
+ */
+export function inferType(value: unknown, hint?: DataType, depth = 0): DataType {
+  if (value === null || value === undefined) return hint ?? Types.null;
+  if (depth > MAX_DEPTH)
+    throw unstorable(`A value nested over ${MAX_DEPTH} deep`, 'Check that it does not hold itself.');
+  if (hint?.kind === 'choice' && fits(value, hint)) return hint;
+  const inner = (items: readonly unknown[], innerHint: DataType | undefined): DataType =>
+    items.reduce<DataType>(
+      (type, item) => widen(type, inferType(item, innerHint, depth + 1), 'choice'),
+      items.length === 0 ? (innerHint ?? Types.null) : Types.null,
+    );
+
+  if (Array.isArray(value)) return Types.array(inner(value, hint?.kind === 'array' ? hint.element : undefined));
+  if (value instanceof Map) {
+    const old = hint?.kind === 'map' ? hint : undefined;
+    const key = inner([...value.keys()], old?.key);
+    return Types.map(key.kind === 'null' ? Types.string : key, inner([...value.values()], old?.value));
+  }
+  if (isRecord(value)) {
+    const fields = inferFields(value, hint?.kind === 'struct' ? hint.fields : [], depth + 1);
+    return fields.length === 0 ? (hint ?? Types.null) : Types.struct(fields);
+  }
+  return hint && keepsType(value, hint) ? hint : scalarType(value);
+}
+
+/** The fields of a record, in its order. */
+export function inferFields(record: Row, hints: readonly Field[], depth = 0): Field[] {
+  return Object.keys(record).map((name, index) => {
+    const hint = hints[index]?.name === name ? hints[index] : hints.find((field) => field.name === name);
+    const type = inferType(record[name], hint?.type, depth);
+    return hint?.type === type ? hint : { name, type };
+  });
+}
+
+function keepsType(value: unknown, type: DataType): boolean {
+  if (type.kind === 'decimal' && typeof value === 'number') return false;
+  if (type.kind === 'float' && !Object.is(Math.fround(Number(value)), value)) return false;
+  return !(isFloating(type) && typeof value === 'bigint') && fits(value, type);
+}
+
+function scalarType(value: unknown): DataType {
+  switch (typeof value) {
+    case 'boolean':
+      return Types.boolean;
+    case 'string':
+      return Types.string;
+    case 'number':
+      return Number.isSafeInteger(value) ? Types.long : Types.double;
+    case 'bigint':
+      if (fits(value, Types.long)) return Types.long;
+      if (fits(value, Types.decimal(38, 0))) return Types.decimal(38, 0);
+      throw unstorable('A bigint of more than 38 digits', 'Turn it into a string.');
+  }
+  if (value instanceof Date) return Types.timestamp;
+  if (value instanceof Uint8Array) return Types.binary;
+  if (value instanceof Vector) return Types.vector;
+  if (value instanceof Promise) throw unstorable('A promise', 'Only mapBatches may be async.');
+  throw unstorable(
+    `A ${typeof value === 'object' ? value?.constructor?.name : typeof value}`,
+    'Use a boolean, number, bigint, string, Date, Uint8Array, Vector, array, Map or plain object.',
+  );
+}
+
+function unstorable(what: string, hint: string): MasticError {
+  return new MasticError({ code: 'INVALID_VALUE', message: `${what} cannot be stored in a column`, hint });
+}

@@ -1,0 +1,130 @@
+import { duplicateColumn, repeatedName } from '../column-errors.js';
+import { call, cast, type Expr, fieldOf, named, position, STAR } from '../expr.js';
+import { type Plan, project, rewrite } from '../plan.js';
+import { choiceAsStruct, type Field, Types } from '../types.js';
+import {
+  columnMembers,
+  eachElement,
+  type Member,
+  type NamedExpr,
+  selectMembers,
+  structMembers,
+  structOf,
+  unlessNull,
+} from './members.js';
+
+/** A struct's leaves, named by their dotted paths. */
+function leavesOf(member: Member, openChoices: boolean): Member[] {
+  const type = member.type.kind === 'choice' && openChoices ? choiceAsStruct(member.type) : member.type;
+  if (type.kind !== 'struct') return [member];
+  return structMembers(member.expr, type).flatMap((field) =>
+    leavesOf({ ...field, name: `${member.name}.${field.name}` }, openChoices),
+  );
+}
+
+function checkUnique<T extends NamedExpr>(members: T[], verb: string): T[] {
+  const repeated = repeatedName(members);
+  if (repeated !== undefined) throw duplicateColumn(repeated, verb);
+  return members;
+}
+
+/** Struct fields become columns named `a.b`. The structs in an array are flattened in place, to `array.val.b`. */
+export function unnest(input: Plan): Plan {
+  const flatten = (members: readonly Member[], depth: number): NamedExpr[] =>
+    checkUnique(
+      members.flatMap((member) => leavesOf(member, false)),
+      'unnest',
+    ).map(({ name, expr, type }) => {
+      if (type.kind !== 'array' || type.element.kind !== 'struct') return { name, expr };
+      const flatElement = (element: Expr): Expr =>
+        unlessNull(element, structOf(flatten([{ name: `${name}.val`, expr: element, type: type.element }], depth + 1)));
+      return { name, expr: eachElement(expr, depth, flatElement) };
+    });
+  return rewrite('unnest', input, 'passed', (fields) =>
+    selectMembers(input, fields, flatten(columnMembers(fields), 0)),
+  );
+}
+
+/** A flat table for the rows, and one for each array or map at any depth, joined to its parent by a generated key. */
+export function relationalize(input: Plan, fields: readonly Field[], root: string): [string, Plan][] {
+  const tablesOf = (name: string, plan: Plan, members: readonly Member[], width: number): [string, Plan][] => {
+    const leaves = checkUnique(
+      members.flatMap((member) => leavesOf(member, true)),
+      'relationalize',
+    );
+    const lists = leaves.filter(({ type }) => type.kind === 'array' || type.kind === 'map');
+    // Row numbers follow no rule, so parent and children must read one stored copy of them.
+    const rowNumber: Expr = { kind: 'over', input: call('row_number'), window: { partitionBy: [], orderBy: [] } };
+    const keyed: Plan =
+      lists.length === 0 ? plan : { kind: 'cache', input: project(plan, [STAR, cast(rowNumber, Types.long)]) };
+    const key = position(width);
+    const columns = leaves.map((leaf) =>
+      named(lists.includes(leaf) ? unlessNull(leaf.expr, key) : leaf.expr, leaf.name),
+    );
+
+    const children = lists.flatMap((list) => {
+      const element = elementOf(list);
+      const exploded: Expr = { kind: 'alias', input: call('posexplode', element.expr), names: ['index', element.name] };
+      const childFields = [{ name: 'id', type: Types.long }, { name: 'index', type: Types.int }, element];
+      return tablesOf(
+        `${root}_${list.name}`,
+        project(keyed, [named(key, 'id'), exploded]),
+        columnMembers(childFields),
+        3,
+      );
+    });
+    return [[name, project(keyed, columns)], ...children];
+  };
+  return tablesOf(root, input, columnMembers(fields), fields.length);
+}
+
+/** The list to explode, with the name and type of its elements. */
+function elementOf({ name, expr, type }: Member): Member {
+  if (type.kind !== 'map') return { name: `${name}.val`, expr, type: type.kind === 'array' ? type.element : type };
+  const entry = Types.struct([
+    { name: 'key', type: type.key },
+    { name: 'value', type: type.value },
+  ]);
+  return { name: `${name}.val`, expr: call('map_entries', expr), type: entry };
+}
+
+const DYNAMO_TAGS = ['S', 'N', 'B', 'BOOL', 'NULL', 'M', 'L', 'SS', 'NS', 'BS'];
+
+/** Strips DynamoDB's type tags. An attribute whose tags do not come to one type stays as it is. */
+export function simplifyDdbJson(input: Plan): Plan {
+  return rewrite('simplifyDdbJson', input, 'passed', (fields) => {
+    const members = columnMembers(fields).flatMap((member) =>
+      member.name === 'Item' && member.type.kind === 'struct' ? structMembers(member.expr, member.type) : [member],
+    );
+    return selectMembers(
+      input,
+      fields,
+      members.map((member) => untagged(member, 0)),
+    );
+  });
+}
+
+function untagged(member: Member, depth: number): NamedExpr {
+  const { name, expr, type } = member;
+  if (type.kind !== 'struct' || !type.fields.every((field) => DYNAMO_TAGS.includes(field.name))) return member;
+  const tags = structMembers(expr, type).filter((tag) => tag.name !== 'NULL');
+  if (tags.length === 0) return { name, expr: { kind: 'literal', value: null, type: Types.null } };
+  // Numbers are text in DynamoDB, and stay text here even where they were read as something narrower.
+  if (tags.every((tag) => ['S', 'N', 'B'].includes(tag.name))) {
+    return { name, expr: call('coalesce', ...tags.map((tag) => cast(tag.expr, Types.string))) };
+  }
+  if (tags.length > 1) return member;
+  const [tag] = tags;
+  if (tag.name === 'M' && tag.type.kind === 'struct') {
+    const fields = structMembers(tag.expr, tag.type).map((field) => untagged(field, depth));
+    return { name, expr: unlessNull(tag.expr, structOf(fields)) };
+  }
+  if (tag.name === 'L' && tag.type.kind === 'array') {
+    const { element } = tag.type;
+    return {
+      name,
+      expr: eachElement(tag.expr, depth, (item) => untagged({ name, expr: item, type: element }, depth + 1).expr),
+    };
+  }
+  return { name, expr: fieldOf(expr, tag.name) };
+}

@@ -1,0 +1,82 @@
+import { typeMismatch } from '../column-errors.js';
+import { quoted } from '../errors.js';
+import { allOf, call, cast, type Expr, literal } from '../expr.js';
+import { fits, isRecord } from '../infer-type.js';
+import { filter, type Plan, rewrite } from '../plan.js';
+import { checkOptionNames, oneOf } from '../suggest.js';
+import { typeName } from '../type-names.js';
+import { type DataType, type Field, isFloating, isNumeric, isTemporal, Types } from '../types.js';
+import { plainText } from '../value-text.js';
+import type { Value } from '../values.js';
+import { columnIndex, columnMembers, type Member, memberAt, selectMembers } from './members.js';
+
+export interface DropnaOptions {
+  /** Drops a row if `any` of the columns is missing, or only if `all` are. @default 'any' */
+  readonly how?: 'any' | 'all';
+  /** Keeps a row with at least this many values, whatever `how` says. */
+  readonly thresh?: number;
+  /** The columns to look at. @default all */
+  readonly subset?: readonly string[];
+}
+
+export type FillValue = number | bigint | string | boolean | Date;
+
+const isPresent = ({ expr, type }: Member): Expr =>
+  isFloating(type) ? allOf([call('isnotnull', expr), call('not', call('isnan', expr))]) : call('isnotnull', expr);
+
+export function dropna(input: Plan, options: DropnaOptions): Plan {
+  checkOptionNames('dropna', options, ['how', 'thresh', 'subset']);
+  const { thresh, subset } = options;
+  const how = oneOf('how', options.how ?? 'any', ['any', 'all']);
+  const build = (fields: readonly Field[]): Plan => {
+    const present = (subset ? [subset].flat().map((name) => memberAt(fields, name)) : columnMembers(fields)).map(
+      isPresent,
+    );
+    if (thresh === undefined && how === 'any') return filter(input, allOf(present));
+    const count = present.reduce<Expr>((sum, each) => call('+', sum, cast(each, Types.int)), literal(0));
+    return filter(input, call('>=', count, literal(thresh ?? 1)));
+  };
+  return rewrite('dropna', input, subset ? 'passed' : 'used', build, () => true);
+}
+
+/** One value fills the columns of its own kind. An object names the columns, and each value must suit its column. */
+export function fillna(
+  input: Plan,
+  fill: FillValue | Readonly<Record<string, FillValue>>,
+  subset?: readonly string[],
+): Plan {
+  return rewrite('fillna', input, 'passed', (fields) => {
+    const fills = new Map<number, Value>();
+    if (isRecord(fill)) {
+      for (const [name, value] of Object.entries(fill)) fills.set(columnIndex(fields, name), value);
+    } else {
+      const indexes = subset ? [subset].flat().map((name) => columnIndex(fields, name)) : [...fields.keys()];
+      for (const index of indexes) if (isSameKind(fill as Value, fields[index].type)) fills.set(index, fill as Value);
+    }
+    const members = columnMembers(fields).map((member, index) => {
+      const value = fills.get(index);
+      return value === undefined
+        ? member
+        : { name: member.name, expr: call('case', isPresent(member), member.expr, filler(value, member)) };
+    });
+    return selectMembers(input, fields, members);
+  });
+}
+
+function isSameKind(value: Value, type: DataType): boolean {
+  if (typeof value === 'number' || typeof value === 'bigint') return isNumeric(type);
+  return value instanceof Date ? isTemporal(type) : typeof value === type.kind;
+}
+
+function filler(value: Value, { name, type }: Member): Expr {
+  if (type.kind === 'null') return literal(value);
+  const isParsable =
+    typeof value === 'string' &&
+    (isNumeric(type) ? /^[+-]?\d*\.?\d+$/.test(value) : isTemporal(type) && !Number.isNaN(Date.parse(value)));
+  if (type.kind === 'string' || isParsable || isSameKind(value, type) || fits(value, type))
+    return cast(literal(value), type);
+  throw typeMismatch(
+    `${quoted(plainText(value))} cannot fill ${quoted(name)}, which is a ${typeName(type)}`,
+    'Pass a value of its type, or cast the column.',
+  );
+}

@@ -1,0 +1,24 @@
+import { Column, columnExpr, valueExpr } from '../column.js';
+import { allOf, call, type Expr, literal } from '../expr.js';
+import { filter, type Plan } from '../plan.js';
+import { oneOf } from '../suggest.js';
+import type { Value } from '../values.js';
+
+const OPERATORS = ['=', '!=', '<', '<=', '>', '>='] as const;
+
+/** Tests that must all hold, by column: `{ qty: { '>=': 1, '<': 9 } }`. */
+export type Comparisons = Readonly<Record<string, { readonly [operator in (typeof OPERATORS)[number]]?: Value }>>;
+
+/** The rows that match, and the rest. A row for which the test is null is among the rest, so none is lost. */
+export function splitRows(input: Plan, test: Comparisons | Column): [Plan, Plan] {
+  const condition = test instanceof Column ? test.expr : allOf(comparisonsOf(test));
+  return [filter(input, condition), filter(input, call('not', call('coalesce', condition, literal(false))))];
+}
+
+function comparisonsOf(comparisons: Comparisons): Expr[] {
+  return Object.entries(comparisons).flatMap(([name, tests]) =>
+    Object.entries(tests).map(([operator, value]) =>
+      call(oneOf('A comparison', operator, OPERATORS), columnExpr(name), valueExpr(value)),
+    ),
+  );
+}
