@@ -52,10 +52,10 @@ async function replay(
   for (const part of parts) {
     const plan = await readPlan(lake, part);
     const destination = lake.fromStored(part.target);
-    for (const { path, version } of plan?.removed ?? []) {
+    for (const { path, size, version } of plan?.removed ?? []) {
       const removed = joinLocation(destination, path);
       const hidden = version === LINK_VERSION ? [...files.keys()].filter((file) => isUnder(file, removed)) : [];
-      if (added.delete(removed) || files.get(removed)?.version === version) hidden.push(removed);
+      if (added.delete(removed) || files.get(removed)?.size === size) hidden.push(removed);
       for (const file of hidden) files.delete(file);
     }
     for (const { path, staged, size } of plan?.added ?? []) {

@@ -5,19 +5,22 @@ import { Sequence } from './sequence.js';
 
 export type WriteMode = 'append' | 'overwrite' | 'overwritePartitions';
 
-/** A change to the files under `target`. The plan named by `id` lists them. */
-export interface OutputPart {
-  readonly kind: 'output';
+interface BasePart {
+  /** Names its plan. */
   readonly id: string;
   readonly target: string;
+  readonly job?: string;
+}
+
+/** A change to the files under `target`, which its plan lists. */
+export interface OutputPart extends BasePart {
+  readonly kind: 'output';
   readonly mode: WriteMode;
 }
 
-/** A new version of the record at `target`. It waits in the plan named by `id`. */
-export interface RecordPart {
+/** A new version of the record at `target`. Its plan is that version. */
+export interface RecordPart extends BasePart {
   readonly kind: 'record';
-  readonly id: string;
-  readonly target: string;
   readonly version: number;
 }
 

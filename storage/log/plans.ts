@@ -10,7 +10,11 @@ export const GRACE_MS = 24 * 60 * 60 * 1000;
 /** What an output part does. Each `path` is relative to its destination. */
 export interface OutputPlan {
   readonly added: readonly { readonly path: string; readonly staged: string; readonly size: number }[];
-  readonly removed: readonly { readonly path: string; readonly version: string }[];
+  /**
+   * A file that has another size by the time it is reached was rewritten after the commit, and stays. The version
+   * cannot decide that, because two writers that publish one file at once may give it two.
+   */
+  readonly removed: readonly { readonly path: string; readonly size: number; readonly version: string }[];
   /** The folders that `removed` was listed from. */
   readonly cleared: readonly string[];
 }

@@ -38,10 +38,9 @@ async function publishRecord(lake: Lake, part: RecordPart): Promise<void> {
 async function publishOutput(lake: Lake, part: OutputPart, plan: OutputPlan, head: number): Promise<void> {
   const { store } = lake;
   const destination = lake.fromStored(part.target);
-  const versions = new Map(plan.removed.map(({ path, version }) => [joinLocation(destination, path), version]));
-  // A file that something else has rewritten since the commit is newer than the commit, and stays.
-  const present = versions.size === 0 ? [] : await listCleared(lake, destination, plan.cleared);
-  const outgoing = present.filter(({ location, version }) => versions.get(location) === version);
+  const sizes = new Map(plan.removed.map(({ path, size }) => [joinLocation(destination, path), size]));
+  const present = sizes.size === 0 ? [] : await listCleared(lake, destination, plan.cleared);
+  const outgoing = present.filter(({ location, size }) => sizes.get(location) === size);
 
   // Links go first, or a new file could be written through one.
   await store.delete(outgoing.filter(({ version }) => version === LINK_VERSION).map(({ location }) => location));
@@ -53,7 +52,7 @@ async function publishOutput(lake: Lake, part: OutputPart, plan: OutputPlan, hea
     ({ location }) =>
       store.move(location, joinLocation(replacedFolder(lake, part.id), relativeTo(location, destination))),
   );
-  if (versions.size > 0) await inParallel(plan.cleared, (folder) => store.prune(joinLocation(destination, folder)));
+  if (sizes.size > 0) await inParallel(plan.cleared, (folder) => store.prune(joinLocation(destination, folder)));
 
   const first = await store.putIfAbsent(publishedMarker(lake, part.id), toStoredJson({ id: part.id }));
   if (!first) await withdrawLateCopies(lake, destination, plan, head);

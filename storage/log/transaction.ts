@@ -43,15 +43,17 @@ export async function decide(lake: Lake, transaction: Transaction): Promise<Comm
   let parts: Part[] | undefined;
 
   for (let race = 0; race < MOST_RACES; race++) {
-    const open = openParts(head);
-    const published = await inParallel(open, (part) => isPublished(lake, part));
-    const unpublished = open.filter((_, index) => !published[index]);
-    // Only what it touches: this writer may have no right to write anywhere else.
-    for (const part of unpublished.filter(touches)) await publish(lake, part, head.sequence);
-
-    parts ??= await writePlans(lake, await transaction.draft(head));
+    const carried = await finishEarlier(lake, head, touches, transaction.run?.job);
+    try {
+      parts ??= await writePlans(lake, await transaction.draft(head), transaction.run?.job);
+    } catch (error) {
+      // A draft may have tripped over a racing commit that was half published. It is judged again after that one.
+      const racing = await log.after(head.sequence);
+      if (!racing.some((commit) => commit.parts.some(touches))) throw error;
+      head = racing[racing.length - 1];
+      continue;
+    }
     if (parts.length === 0) return undefined;
-    const carried = unpublished.filter((part) => !touches(part));
     const commit = { sequence: head.sequence + 1, time: new Date().toISOString(), ...transaction.run, parts, carried };
     if (await append(log, commit)) return commit;
 
@@ -77,10 +79,31 @@ export async function publishCommit(lake: Lake, commit: Commit): Promise<void> {
   await inParallel(commit.parts, (part) => publish(lake, part, commit.sequence), 4);
 }
 
-function writePlans(lake: Lake, drafts: readonly Draft[]): Promise<Part[]> {
+/**
+ * Publishes what earlier commits left undone, and returns the parts that remain. It must finish those it touches, tries
+ * its own job's, and leaves the rest, which it may have no right to write.
+ */
+async function finishEarlier(
+  lake: Lake,
+  head: Commit,
+  touches: (part: Part) => boolean,
+  job: string | undefined,
+): Promise<Part[]> {
+  const open = openParts(head);
+  const published = await inParallel(open, (part) => isPublished(lake, part));
+  const remaining: Part[] = [];
+  for (const part of open.filter((_, index) => !published[index])) {
+    if (touches(part)) await publish(lake, part, head.sequence);
+    else if (job === undefined || part.job !== job) remaining.push(part);
+    else await publish(lake, part, head.sequence).catch(() => remaining.push(part));
+  }
+  return remaining;
+}
+
+function writePlans(lake: Lake, drafts: readonly Draft[], job: string | undefined): Promise<Part[]> {
   return inParallel(drafts, async ({ part, plan }) => {
     await lake.store.putIfAbsent(planLocation(lake, part.id), plan);
-    return part;
+    return { ...part, job };
   });
 }
 
@@ -88,9 +111,10 @@ async function append(log: CommitLog, commit: Commit): Promise<boolean> {
   try {
     return await log.append(commit);
   } catch (error) {
-    const found = await log.at(commit.sequence).catch(() => undefined);
-    if (found !== undefined) return found.parts[0].id === commit.parts[0].id;
-    if (error instanceof MasticError && !error.retryable) throw error;
+    const later = await log.after(commit.sequence - 1).catch(() => undefined);
+    if (later?.length) return later[0].parts[0].id === commit.parts[0].id;
+    // A refusal is final. After any other failure the put may still be on its way.
+    if (later !== undefined && error instanceof MasticError && !error.retryable) throw error;
     throw new MasticError({
       code: 'COMMIT_UNKNOWN',
       message: `The store did not say whether the commit was made: ${messageOf(error)}`,

@@ -1,0 +1,41 @@
+import { realPathOf } from '../../storage/folder/walk.js';
+import type { Lake } from '../../storage/lake.js';
+import { isS3, isUnder, overlaps } from '../../storage/locations.js';
+import type { WriteMode } from '../../storage/log/commit-log.js';
+import type { Location } from '../../storage/store.js';
+import { MasticError } from '../../transforms/errors.js';
+
+/** Fails if a run could not commit to `destination`. Writes nothing, so call it before the work too. */
+export async function checkDestination(lake: Lake, destination: Location, mode: WriteMode): Promise<void> {
+  if (mode === 'overwrite') await checkClearable(lake, destination, destination);
+  if (await lake.store.head(destination)) {
+    throw new MasticError({
+      code: 'NOT_A_FOLDER',
+      message: `Cannot write under ${destination}: it is a file`,
+      hint: 'An output is a folder of files. Choose another path.',
+    });
+  }
+  await lake.store.checkWritable(destination);
+}
+
+/** Fails unless all that lies in `folder` belongs to `destination`, by whatever links either is reached. */
+export async function checkClearable(lake: Lake, folder: Location, destination: Location): Promise<void> {
+  const [real, realDestination, realRoot, realRecords] = await Promise.all(
+    [folder, destination, lake.root, lake.records()].map((location) =>
+      isS3(location) ? location : realPathOf(location),
+    ),
+  );
+  if (real === '/' || isUnder(lake.root, folder) || isUnder(realRoot, real)) {
+    throw unsafeOverwrite(folder, real === '/' ? 'it is the whole disk' : `it holds the whole lake, ${lake.root}`);
+  }
+  if (overlaps(real, realRecords)) throw unsafeOverwrite(folder, "Mastic's own records are kept there");
+  if (!isUnder(real, realDestination)) throw unsafeOverwrite(folder, `it is a link to ${real}, outside the output`);
+}
+
+export function unsafeOverwrite(folder: Location, reason: string): MasticError {
+  return new MasticError({
+    code: 'UNSAFE_OVERWRITE',
+    message: `Will not overwrite ${folder}: ${reason}`,
+    hint: 'Give the output a folder of its own, such as "out/orders".',
+  });
+}

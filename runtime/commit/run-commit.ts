@@ -1,0 +1,141 @@
+import { randomBytes } from 'node:crypto';
+import { codeOf } from '../../storage/errors.js';
+import type { Lake } from '../../storage/lake.js';
+import { joinLocation, overlaps, parentOf } from '../../storage/locations.js';
+import { type Commit, CommitLog, type RunIdentity } from '../../storage/log/commit-log.js';
+import { type Draft, decide, publishCommit } from '../../storage/log/transaction.js';
+import { draftRecords, type RecordChange, RecordLog } from '../../storage/record-log.js';
+import type { Location } from '../../storage/store.js';
+import { MasticError, messageOf } from '../../transforms/errors.js';
+import { collectIfDue, removeFolder } from './collect.js';
+import { checkFilePaths, clearedFolders, draftOutput, type Output } from './output.js';
+
+/** `already-committed` means that an earlier driver of the same run got there first, and this one added nothing. */
+export type CommitOutcome = 'committed' | 'already-committed' | 'nothing-to-commit';
+
+/** Gathers a run's outputs and records, and makes them visible together or not at all. A run id commits once. */
+export class RunCommit {
+  /** Where tasks write, and no reader looks. Each driver of a run has its own. */
+  readonly stagingFolder: Location;
+  private readonly run: RunIdentity;
+  private readonly outputs: Output[] = [];
+  private readonly records: RecordChange<unknown>[] = [];
+  /** Each location that the run has read, with the commit that it saw. */
+  private readonly inputs = new Map<Location, number>();
+  private readonly receipt: RecordLog<{ outputs: string[] }>;
+  private mayBeCommitted = false;
+
+  constructor(
+    private readonly lake: Lake,
+    { job, runId }: RunIdentity,
+  ) {
+    this.run = { job, runId };
+    this.stagingFolder = lake.records('staging', runId, randomBytes(4).toString('hex'));
+    this.receipt = new RecordLog(lake, lake.records('commits', 'runs', job, runId));
+  }
+
+  addOutput(output: Output): void {
+    checkFilePaths(output);
+    this.outputs.push(output);
+  }
+
+  /** A catalog table, a model or a bookmark. Several changes to one record are applied in turn. */
+  addRecord<T>(change: RecordChange<T>): void {
+    this.records.push(change);
+  }
+
+  /**
+   * Call before listing a source. If the run overwrites what it read and another run has written there since, the
+   * commit fails, rather than drop rows that this run never saw.
+   */
+  async addInput(location: Location): Promise<void> {
+    if (this.inputs.has(location)) return;
+    const { sequence } = await new CommitLog(this.lake).head();
+    this.inputs.set(location, Math.min(sequence, this.inputs.get(location) ?? sequence));
+  }
+
+  /** Also finishes publishing whatever a crash left of this job's earlier runs, or at this run's destinations. */
+  async commit(): Promise<CommitOutcome> {
+    const targets = [
+      this.receipt.location,
+      ...this.outputs.map(({ destination }) => destination),
+      ...this.records.map(({ log }) => log.location),
+    ];
+    const commit = await decide(this.lake, { run: this.run, targets, draft: () => this.draft() }).catch((error) => {
+      this.mayBeCommitted ||= codeOf(error) === 'COMMIT_UNKNOWN';
+      throw error;
+    });
+    if (commit === undefined) {
+      await this.abort();
+      return (await this.receipt.latest()) === undefined ? 'nothing-to-commit' : 'already-committed';
+    }
+    this.mayBeCommitted = true;
+    await this.publish(commit);
+    // The run has succeeded. What cannot be tidied now is left to a later collection.
+    await removeFolder(this.lake, parentOf(this.stagingFolder)).catch(() => undefined);
+    await collectIfDue(this.lake).catch(() => undefined);
+    return 'committed';
+  }
+
+  /** Removes the staged files, unless a commit may need them. Safe at any time, and never fails. */
+  async abort(): Promise<void> {
+    if (this.mayBeCommitted) return;
+    await removeFolder(this.lake, this.stagingFolder)
+      .then(() => this.lake.store.prune(parentOf(this.stagingFolder)))
+      .catch(() => undefined);
+  }
+
+  private async draft(): Promise<Draft[]> {
+    if ((await this.receipt.latest()) !== undefined) return [];
+    // Records first: a stale bookmark explains a conflict better than an output can.
+    const drafts = await draftRecords(this.records, this.run);
+    await this.checkInputsUnchanged();
+    for (const output of this.outputs) {
+      const draft = await draftOutput(this.lake, this.run, output);
+      if (draft !== undefined) drafts.push(draft);
+    }
+    if (drafts.length === 0) return [];
+    const outputs = this.outputs.map(({ destination }) => this.lake.toStored(destination));
+    return [...drafts, ...(await draftRecords([{ log: this.receipt, change: () => ({ outputs }) }], this.run))];
+  }
+
+  private async checkInputsUnchanged(): Promise<void> {
+    const cleared = this.outputs.flatMap((output) =>
+      clearedFolders(output).map((folder) => joinLocation(output.destination, folder)),
+    );
+    for (const [input, seen] of this.inputs) {
+      const rewritten = cleared.filter((folder) => overlaps(folder, input));
+      if (rewritten.length === 0) continue;
+      for (const commit of await new CommitLog(this.lake).after(seen)) {
+        const written = commit.parts.map(({ target }) => this.lake.fromStored(target));
+        const clash = written.find(
+          (target) => overlaps(target, input) && rewritten.some((folder) => overlaps(target, folder)),
+        );
+        if (clash !== undefined) throw writtenSinceRead(clash, commit);
+      }
+    }
+  }
+
+  private async publish(commit: Commit): Promise<void> {
+    try {
+      await publishCommit(this.lake, commit);
+    } catch (error) {
+      throw new MasticError({
+        code: 'PUBLISH_INCOMPLETE',
+        message: `The run is committed, but not all of its files are in place: ${messageOf(error)}`,
+        hint: 'Mastic already reads the new data. The next run of this job, or write to this path, puts the files in place for other readers.',
+        retryable: true,
+        cause: error,
+      });
+    }
+  }
+}
+
+function writtenSinceRead(location: Location, { job, runId }: Commit): MasticError {
+  return new MasticError({
+    code: 'COMMIT_CONFLICT',
+    message: `Run ${runId} of ${job} wrote to ${location} after this run read it. Overwriting it would lose that data, so nothing was committed`,
+    hint: 'Run again.',
+    retryable: true,
+  });
+}
