@@ -18,7 +18,7 @@ import { tempFolder } from '../../support/files.js';
 const OLD = { 'out/a/day=1/old': 'old1', 'out/a/day=2/old': 'old2', 'out/b/old': 'old3' };
 const OLD_ROWS = ['old1', 'old2', 'old3'];
 const NEW_ROWS = ['new1', 'new2', 'new3', 'old3'];
-const counter = (lake: Lake) => new RecordLog<number>(lake, lake.records('counter'));
+const counter = (lake: Lake) => new RecordLog<number>(lake, lake.records('notes', 'counter'));
 
 async function twoOutputsAndARecord(lake: Lake) {
   const run = newRun(lake, 'the-run');
@@ -63,7 +63,7 @@ describe('a commit that dies at any store operation', () => {
       expect(await committedRows(reader, '.')).toEqual(committed ? NEW_ROWS : OLD_ROWS);
       expect(await committedRows(reader, 'out/a/day=1')).toEqual([committed ? 'new1' : 'old1']);
       expect(await committedRows(reader, 'out/a/day=2/old')).toEqual(committed ? [] : ['old2']);
-      expect(await RecordLog.list(reader, reader.records())).toHaveLength(committed ? 2 : 0);
+      expect(await RecordLog.list(reader, reader.records('notes'))).toEqual(committed ? [['counter']] : []);
       if (!committed) expect(await listedRows(reader, 'out')).toEqual(OLD_ROWS);
 
       const restarted = Lake.open(root);
