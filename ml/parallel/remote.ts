@@ -1,0 +1,35 @@
+import { MasticError, type MasticErrorOptions, messageOf } from '../../transforms/errors.js';
+
+/** A function that any thread can find: its module's `import.meta.url`, and the name under which it is exported. */
+export interface RemoteFunction {
+  readonly module: string;
+  readonly name: string;
+}
+
+export interface Request {
+  readonly target: RemoteFunction;
+  readonly input: unknown;
+}
+
+/** Cloning strips an error of its class and fields, so a `MasticError` travels as its options. */
+export type Reply =
+  { readonly output: unknown } | { readonly explained: MasticErrorOptions } | { readonly thrown: Error };
+
+export async function loadFunction<I, O>({ module, name }: RemoteFunction): Promise<(input: I) => O> {
+  return (await import(module))[name];
+}
+
+export async function answer({ target, input }: Request): Promise<Reply> {
+  try {
+    return { output: await (await loadFunction(target))(input) };
+  } catch (error) {
+    if (!(error instanceof MasticError))
+      return { thrown: error instanceof Error ? error : new Error(messageOf(error)) };
+    return { explained: { code: error.code, message: error.message, hint: error.hint, retryable: error.retryable } };
+  }
+}
+
+export function outputOf(reply: Reply): unknown {
+  if ('output' in reply) return reply.output;
+  throw 'thrown' in reply ? reply.thrown : new MasticError(reply.explained);
+}

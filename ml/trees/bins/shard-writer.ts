@@ -1,0 +1,92 @@
+import { shared } from '../../parallel/threads.js';
+import { CellFinder } from './cell-finder.js';
+import { type BinLayout, SHARD_ROWS, type Shard, SPARE_BIN_BYTES } from './rows.js';
+import type { Rows } from './sample.js';
+
+function transpose(bins: Uint8Array, stride: number, rowCount: number): Uint8Array {
+  const byColumn = shared(Uint8Array, bins.length);
+  for (let byte = 0; byte < stride; byte++) {
+    for (let row = 0; row < rowCount; row++) byColumn[byte * rowCount + row] = bins[row * stride + byte];
+  }
+  return byColumn;
+}
+
+/** Turns rows of features into shards of bins, as they arrive. */
+export class ShardWriter {
+  private readonly shards: Shard[] = [];
+  private readonly columnOfFeature: Int32Array;
+  private readonly finder: CellFinder;
+  private readonly zeroRow: Uint8Array;
+  private readonly bins: Uint8Array;
+  private readonly starts = new Int32Array(SHARD_ROWS + 1);
+  private cells = new Int32Array(0);
+  private rowCount = 0;
+
+  constructor(
+    private readonly layout: BinLayout,
+    private readonly alsoByColumn: boolean,
+  ) {
+    this.finder = new CellFinder(layout);
+    this.columnOfFeature = new Int32Array(layout.featureCount).fill(-1);
+    this.zeroRow = new Uint8Array(layout.stride);
+    this.bins = new Uint8Array(layout.stride * SHARD_ROWS);
+    for (const [column, feature] of layout.features.entries()) {
+      this.columnOfFeature[feature] = column;
+      if (layout.positions[column] >= 0) this.zeroRow[layout.positions[column]] = layout.zeroBins[column];
+    }
+  }
+
+  add(rows: Rows): void {
+    for (let from = 0, to = 0; from < rows.rowCount; from = to) {
+      to = Math.min(rows.rowCount, from + SHARD_ROWS - this.rowCount);
+      if (this.layout.hasSparseColumns) this.reserveCells(rows.starts[to] - rows.starts[from]);
+      this.write(rows, from, to);
+      if (this.rowCount === SHARD_ROWS) this.closeShard();
+    }
+  }
+
+  finish(): Shard[] {
+    if (this.rowCount > 0) this.closeShard();
+    return this.shards;
+  }
+
+  private reserveCells(count: number): void {
+    const needed = this.starts[this.rowCount] + count;
+    if (needed <= this.cells.length) return;
+    const larger = new Int32Array(needed * 2);
+    larger.set(this.cells);
+    this.cells = larger;
+  }
+
+  private write({ starts, values, indices }: Rows, from: number, to: number): void {
+    const { offsets, zeroBins, positions, stride } = this.layout;
+    const { columnOfFeature, zeroRow, bins, cells, finder } = this;
+    let cellsUsed = this.starts[this.rowCount];
+    for (let row = from; row < to; row++) {
+      const rowStart = this.rowCount * stride;
+      if (indices) for (let byte = 0; byte < stride; byte++) bins[rowStart + byte] = zeroRow[byte];
+      for (let at = starts[row], first = at, end = starts[row + 1]; at < end; at++) {
+        const column = columnOfFeature[indices ? indices[at] : at - first];
+        if (column < 0) continue;
+        const offset = offsets[column];
+        const cell = finder.find(column, values[at]);
+        if (positions[column] >= 0) bins[rowStart + positions[column]] = cell - offset;
+        else if (cell - offset !== zeroBins[column]) cells[cellsUsed++] = cell;
+      }
+      this.starts[++this.rowCount] = cellsUsed;
+    }
+  }
+
+  private closeShard(): void {
+    const { rowCount, layout } = this;
+    const bins = shared(Uint8Array, rowCount * layout.stride + SPARE_BIN_BYTES);
+    const starts = shared(Int32Array, layout.hasSparseColumns ? rowCount + 1 : 0);
+    const cells = shared(Int32Array, this.starts[rowCount]);
+    bins.set(this.bins.subarray(0, rowCount * layout.stride));
+    starts.set(this.starts.subarray(0, starts.length));
+    cells.set(this.cells.subarray(0, cells.length));
+    const byColumn = this.alsoByColumn ? transpose(bins, layout.stride, rowCount) : undefined;
+    this.shards.push({ rowCount, bins, byColumn, starts, cells });
+    this.rowCount = 0;
+  }
+}

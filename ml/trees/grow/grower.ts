@@ -1,0 +1,165 @@
+import { derive } from '../random.js';
+import { addLeaf, emptyTree, type Tree } from '../tree.js';
+import { addCells } from './histogram.js';
+import type { NodeRows, TreeTarget } from './node-rows.js';
+import { type Split, type SplitRules, Splitter } from './splitter.js';
+import { cellWidth } from './workspace.js';
+
+export interface TreeLimits {
+  readonly maxDepth: number;
+  /** When finite, the leaf that gains most is split next. Otherwise the order does not matter, and is depth first. */
+  readonly maxLeaves: number;
+}
+
+export interface GrowthRules extends SplitRules, TreeLimits {
+  /** The share of a node's listed rows that train it. The rest are held out or not drawn. */
+  readonly trainingShare: number;
+}
+
+export interface TreeOrder extends TreeTarget {
+  /** A node's values, from its sums. */
+  valuesOf(sums: Float64Array): number[];
+  /** What a leaf adds to its rows' scores, for each unit of its value. */
+  readonly scorePerValue: number;
+}
+
+interface Node {
+  readonly id: number;
+  readonly slot: number;
+  readonly depth: number;
+  /** Comes from the path to the node, so a shallow tree draws the same features as the top of a deep one. */
+  readonly seed: number;
+  readonly sums: Float64Array;
+}
+
+interface OpenNode extends Node {
+  readonly split: Split;
+  readonly histogram: Float64Array | undefined;
+}
+
+/** Beyond this, open nodes give up their histograms, and their children both cost a pass over the rows. */
+const KEPT_HISTOGRAM_BYTES = 256 * 2 ** 20;
+
+const WAITING_LEAVES = 64;
+
+/** How many nodes hold rows at one time, at most. */
+export function slotsNeeded({ maxDepth, maxLeaves }: TreeLimits, rowCount: number): number {
+  return 1 + (Number.isFinite(maxLeaves) ? Math.min(maxLeaves, rowCount) : maxDepth + WAITING_LEAVES);
+}
+
+/** Grows one tree after another on the same rows. */
+export class Grower {
+  private readonly splitter: Splitter;
+  private readonly freeHistograms: Float64Array[] = [];
+  private readonly open: OpenNode[] = [];
+  private tree = emptyTree();
+
+  constructor(
+    private readonly rows: NodeRows,
+    private readonly rules: GrowthRules,
+  ) {
+    this.splitter = new Splitter(rows.space.rows.layout, rules);
+  }
+
+  grow(order: TreeOrder): Tree {
+    const { rows, rules, open } = this;
+    this.tree = emptyTree();
+    const histogram = this.takeHistogram();
+    const slot = rows.start(order, histogram);
+    const sums = histogram.slice(0, cellWidth(rules.cell));
+    const root = this.addNode(order, slot, 0, derive(order.seed, -1), sums);
+    this.consider(order, root, histogram, this.splitter.allColumns);
+    for (let leaves = 2; open.length > 0 && leaves <= rules.maxLeaves; leaves++) {
+      this.split(order, this.takeNext(), leaves === rules.maxLeaves);
+    }
+    for (const node of open.splice(0)) this.close(order, node, node.histogram);
+    return this.tree;
+  }
+
+  private takeHistogram(): Float64Array {
+    return this.freeHistograms.pop() ?? new Float64Array(this.rows.histogramLength);
+  }
+
+  private takeNext(): OpenNode {
+    const { open } = this;
+    let next = open.length - 1;
+    for (let i = next - 1; i >= 0 && Number.isFinite(this.rules.maxLeaves); i--) {
+      if (open[i].split.gain >= open[next].split.gain) next = i;
+    }
+    return open.splice(next, 1)[0];
+  }
+
+  private addNode(order: TreeOrder, slot: number, depth: number, seed: number, sums: Float64Array): Node {
+    return { id: addLeaf(this.tree, sums[this.rules.cell.values], order.valuesOf(sums)), slot, depth, seed, sums };
+  }
+
+  /** Leaves a node open if it has a split, and closes it otherwise. */
+  private consider(order: TreeOrder, node: Node, histogram: Float64Array | undefined, columns: Int32Array): void {
+    const { rows, rules, open } = this;
+    const { id, slot, depth, seed, sums } = node;
+    const canSplit = histogram && depth < rules.maxDepth && sums[rules.cell.values] > 0;
+    const split = canSplit && this.splitter.find(histogram, columns, rows.count(slot) * rules.trainingShare, seed);
+    if (!split) {
+      this.close(order, node, histogram);
+      return;
+    }
+    const keeps = open.length * histogram.byteLength <= KEPT_HISTOGRAM_BYTES;
+    if (!keeps) this.freeHistograms.push(histogram);
+    open.push({ id, slot, depth, seed, sums, split, histogram: keeps ? histogram : undefined });
+  }
+
+  private close(order: TreeOrder, { id, slot }: Node, histogram: Float64Array | undefined): void {
+    this.rows.finishLeaf(slot, order.scorePerValue * this.tree.value[id]);
+    if (histogram) this.freeHistograms.push(histogram);
+  }
+
+  private split(order: TreeOrder, parent: OpenNode, isLast: boolean): void {
+    const { split, seed } = parent;
+    const depth = parent.depth + 1;
+    const rightSums = parent.sums.map((sum, i) => sum - split.left[i]);
+    const left = this.addNode(order, parent.slot, depth, derive(seed, -1), split.left);
+    const right = this.addNode(order, this.rows.takeSlot(), depth, derive(seed, -2), rightSums);
+    this.record(parent.id, left.id, split);
+    const goesOn = !isLast && depth < this.rules.maxDepth;
+    const hasScores = this.rows.space.outputs > 0;
+    if (goesOn || hasScores) this.markLeftBins(split);
+    if (goesOn) {
+      const [leftHistogram, rightHistogram] = this.splitHistogram(parent, right.slot);
+      this.consider(order, right, rightHistogram, split.columns);
+      this.consider(order, left, leftHistogram, split.columns);
+      return;
+    }
+    if (hasScores) this.rows.split(left.slot, right.slot, split.column);
+    this.close(order, left, parent.histogram);
+    this.close(order, right, undefined);
+  }
+
+  /** Splits the rows, and sums only the smaller side's. The larger side has what that leaves of the parent's sums. */
+  private splitHistogram(parent: OpenNode, rightSlot: number): [left: Float64Array, right: Float64Array] {
+    const smaller = this.takeHistogram();
+    const leftIsSmaller = this.rows.split(parent.slot, rightSlot, parent.split.column, smaller) === parent.slot;
+    const larger = parent.histogram ?? this.takeHistogram();
+    if (parent.histogram) addCells(larger, smaller, -1);
+    else this.rows.fillHistogram(leftIsSmaller ? rightSlot : parent.slot, larger);
+    return leftIsSmaller ? [smaller, larger] : [larger, smaller];
+  }
+
+  private markLeftBins({ column, bins, missingLeft }: Split): void {
+    const { goesLeft, rows } = this.rows.space;
+    const binCount = rows.layout.offsets[column + 1] - rows.layout.offsets[column];
+    for (let bin = 0; bin < binCount; bin++) goesLeft[bin] = Number(typeof bins === 'number' && bin <= bins);
+    if (typeof bins !== 'number') for (const bin of bins) goesLeft[bin] = 1;
+    goesLeft[binCount - 1] = Number(missingLeft);
+  }
+
+  private record(node: number, left: number, { column, bins, missingLeft, gain }: Split): void {
+    const { tree } = this;
+    const { features, offsets, edges } = this.rows.space.rows.layout;
+    const edgeOf = (bin: number): number => edges[offsets[column] + bin] + 0;
+    tree.left[node] = left;
+    tree.feature[node] = features[column];
+    tree.test[node] = typeof bins !== 'number' ? bins.map(edgeOf) : edgeOf(bins) === Infinity ? null : edgeOf(bins);
+    tree.missingLeft[node] = Number(missingLeft);
+    tree.gain[node] = gain;
+  }
+}

@@ -1,0 +1,129 @@
+import type { CrewMember, Enlistment } from '../../parallel/crew.js';
+import { SHARD_ROWS } from '../bins/rows.js';
+import { drawCount, drawLimits } from '../random.js';
+import { type HistogramBuilder, PlainHistogram } from './histogram.js';
+import { partition } from './partition.js';
+import { SimdHistogram } from './simd-histogram.js';
+import { heldOutLoss, writePairs } from './targets.js';
+import { cellWidth, FIELD, STEP, type Workspace } from './workspace.js';
+
+/** Exponentials of scores stay within this factor of 1, so that their sums and ratios stay finite. */
+const ODDS_LIMIT = 1e150;
+const ALL_ROWS = Uint16Array.from({ length: SHARD_ROWS }, (_, row) => row);
+
+function shiftScores({ scores, order }: Workspace, base: number, from: number, to: number, shift: number): void {
+  for (let at = from; at < to; at++) scores[base + order[at]] += shift;
+}
+
+function scaleScores({ scores, order }: Workspace, base: number, from: number, to: number, scale: number): void {
+  for (let at = from; at < to; at++) {
+    const odds = scores[base + order[at]] * scale;
+    scores[base + order[at]] = Math.min(Math.max(odds, 1 / ODDS_LIMIT), ODDS_LIMIT);
+  }
+}
+
+/** Carries out the workspace's current command on one shard at a time. */
+export class ShardWorker implements CrewMember {
+  /** The histogram of the shards that this worker did in the last step that made one. */
+  cells: Float64Array | undefined;
+  private readonly histogram: HistogramBuilder;
+  private readonly drawLimits: Float64Array;
+  private readonly weights = new Float64Array(SHARD_ROWS).fill(1);
+
+  /** Without `helper`, this is the leader, whose histogram stays in `cells`. */
+  constructor(
+    private readonly space: Workspace,
+    private readonly helper?: number,
+  ) {
+    this.histogram = (cellWidth(space.cell) === 2 && SimdHistogram.create(space)) || new PlainHistogram(space);
+    this.drawLimits = drawLimits(space.sampling);
+  }
+
+  begin(): void {
+    if (this.space.command[FIELD.histogramSlot] >= 0) this.histogram.clear();
+  }
+
+  work(shard: number): void {
+    const { command, ranges, rows, losses } = this.space;
+    const first = shard * SHARD_ROWS;
+    const end = Math.min(first + SHARD_ROWS, rows.rowCount);
+    const step = command[FIELD.step];
+    if (command[FIELD.leafCount] > 0) this.score(shard, first);
+    if (step === STEP.start) this.start(shard, first, end);
+    else if (step === STEP.split) this.split(shard, first);
+    else if (step === STEP.loss) losses[shard] = heldOutLoss(this.space, first, end);
+    if (command[FIELD.histogramSlot] < 0) return;
+    const range = this.rangeOf(FIELD.histogramSlot, shard);
+    this.histogram.add(shard, ranges[range], ranges[range + 1]);
+  }
+
+  end(): void {
+    const { command, helperCells, helperFilled } = this.space;
+    if (command[FIELD.histogramSlot] < 0) return;
+    this.cells = this.histogram.finish();
+    if (this.helper === undefined) return;
+    helperCells.set(this.cells, this.helper * this.cells.length);
+    helperFilled[this.helper] = 1;
+  }
+
+  private rangeOf(slotField: number, shard: number): number {
+    return 2 * ((this.space.command[slotField] | 0) * this.space.rows.shards.length + shard);
+  }
+
+  private start(shard: number, first: number, end: number): void {
+    const { order, ranges, rows, sampling, cell } = this.space;
+    const isUniform =
+      sampling.rate === 1 && !sampling.withReplacement && !rows.weights && !rows.heldOut && !cell.counted;
+    if (isUniform) order.set(ALL_ROWS.subarray(0, end - first), first);
+    const range = this.rangeOf(FIELD.slot, shard);
+    ranges[range] = 0;
+    ranges[range + 1] = isUniform ? end - first : this.drawRows(first, end);
+    writePairs(this.space, first, end, this.weights);
+  }
+
+  /** Sets each row's weight in this tree, lists the rows that go down it, and returns their number. */
+  private drawRows(first: number, end: number): number {
+    const { order, draws, rows, cell, outputs, command } = this.space;
+    const { weights, heldOut } = rows;
+    const seed = command[FIELD.seed] | 0;
+    const needScores = +(outputs > 0); // then even rows of no weight must reach their leaves
+    let listed = first;
+    for (let row = first; row < end; row++) {
+      const count = heldOut?.[row] ? 0 : drawCount(this.drawLimits, seed, row);
+      this.weights[row - first] = weights ? count * weights[row] : count;
+      if (cell.counted) draws[row] = count;
+      order[listed] = row - first;
+      listed += +(count > 0) | needScores;
+    }
+    return listed - first;
+  }
+
+  private split(shard: number, first: number): void {
+    const { ranges, command } = this.space;
+    const range = this.rangeOf(FIELD.slot, shard);
+    const rightRange = this.rangeOf(FIELD.rightSlot, shard);
+    const from = ranges[range];
+    const to = ranges[range + 1];
+    const middle = partition(this.space, shard, command[FIELD.column] | 0, first + from, first + to) - first;
+    ranges[range + 1] = middle;
+    ranges[rightRange] = middle;
+    ranges[rightRange + 1] = to;
+  }
+
+  private score(shard: number, first: number): void {
+    const { ranges, rows, command, leafSlots, leafSteps, scoresAreOdds } = this.space;
+    const base = (command[FIELD.leafOutput] | 0) * rows.rowCount + first;
+    const apply = scoresAreOdds ? scaleScores : shiftScores;
+    for (let leaf = 0; leaf < command[FIELD.leafCount]; leaf++) {
+      const range = 2 * (leafSlots[leaf] * rows.shards.length + shard);
+      apply(this.space, base, first + ranges[range], first + ranges[range + 1], leafSteps[leaf]);
+    }
+  }
+}
+
+/** Makes a helper thread's worker. */
+export function enlist({ input, helper }: Enlistment<Workspace>): CrewMember {
+  return new ShardWorker(input, helper);
+}
+
+export const ENLIST = { module: import.meta.url, name: enlist.name };

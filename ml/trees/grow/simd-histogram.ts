@@ -1,0 +1,136 @@
+import { cellCount, SHARD_ROWS, SPARE_BIN_BYTES } from '../bins/rows.js';
+import { after, type Kernels, loadKernels } from '../kernels.js';
+import type { HistogramBuilder } from './histogram.js';
+import type { Workspace } from './workspace.js';
+
+const CELL_BYTES = 16;
+const BLOCK_ROWS = 1024;
+const MIN_COPIED_ROWS = 32;
+
+/**
+ * The builder for cells of two sums. It gathers a node's scattered rows into a small block, in loops so short that many
+ * cache misses overlap, and has a WebAssembly kernel add both sums at once. The rows themselves stay outside the
+ * module's memory, so its 4 GB limit does not bind them.
+ */
+export class SimdHistogram implements HistogramBuilder {
+  private readonly cells: Float64Array;
+  private readonly pairs: Float64Array;
+  /** The block's bins, four to a word, row after row. */
+  private readonly words: Int32Array;
+  private readonly columns: Int32Array;
+  private readonly shardWords: readonly Int32Array[];
+  private filled = 0;
+
+  static create(space: Workspace): SimdHistogram | undefined {
+    const { layout } = space.rows;
+    const kernels = loadKernels(
+      (cellCount(layout) + BLOCK_ROWS) * CELL_BYTES + (BLOCK_ROWS + 4) * layout.stride + SPARE_BIN_BYTES,
+    );
+    return kernels && new SimdHistogram(space, kernels);
+  }
+
+  private constructor(
+    private readonly space: Workspace,
+    private readonly kernels: Kernels,
+  ) {
+    const { layout, shards } = space.rows;
+    this.cells = new Float64Array(kernels.buffer, 0, 2 * cellCount(layout));
+    this.pairs = new Float64Array(kernels.buffer, after(this.cells), 2 * BLOCK_ROWS);
+    this.words = new Int32Array(kernels.buffer, after(this.pairs), (BLOCK_ROWS * layout.stride + SPARE_BIN_BYTES) / 4);
+    this.columns = new Int32Array(kernels.buffer, after(this.words), layout.stride);
+    for (let byte = 0; byte < layout.stride; byte++) this.columns[byte] = (byte % 4) * CELL_BYTES; // for padding
+    for (const [column, byte] of layout.positions.entries()) {
+      if (byte >= 0) this.columns[byte] = layout.offsets[column] * CELL_BYTES;
+    }
+    this.shardWords = shards.map(({ bins }) => new Int32Array(bins.buffer));
+  }
+
+  clear(): void {
+    this.cells.fill(0);
+  }
+
+  add(shard: number, from: number, to: number): void {
+    const { order } = this.space;
+    const first = shard * SHARD_ROWS;
+    for (let place = first + from, count = 0; place < first + to; place += count) {
+      count = Math.min(first + to - place, BLOCK_ROWS - this.filled);
+      if (count > MIN_COPIED_ROWS && order[place + count - 1] - order[place] === count - 1) {
+        this.copyRows(shard, order[place], count);
+      } else {
+        this.gatherPairs(first, place, count);
+        this.gatherWords(this.shardWords[shard], place, count);
+      }
+      if (this.space.rows.layout.hasSparseColumns) this.addListed(shard, place, count);
+      this.filled += count;
+      if (this.filled === BLOCK_ROWS) this.addBlock();
+    }
+  }
+
+  finish(): Float64Array {
+    this.addBlock();
+    return this.cells;
+  }
+
+  /** For rows that lie together, as the root's do. */
+  private copyRows(shard: number, row: number, count: number): void {
+    const wordCount = this.columns.length >> 2;
+    const pair = 2 * (shard * SHARD_ROWS + row);
+    this.pairs.set(this.space.pairs.subarray(pair, pair + 2 * count), 2 * this.filled);
+    this.words.set(
+      this.shardWords[shard].subarray(row * wordCount, (row + count) * wordCount),
+      this.filled * wordCount,
+    );
+  }
+
+  private gatherPairs(first: number, place: number, count: number): void {
+    const { order, pairs: source } = this.space;
+    const { pairs } = this;
+    for (let at = place, into = 2 * this.filled; at < place + count; at++, into += 2) {
+      const from = 2 * (first + order[at]);
+      const pull = source[from];
+      const weight = source[from + 1];
+      pairs[into] = pull;
+      pairs[into + 1] = weight;
+    }
+  }
+
+  /** Four words a turn takes a third of the time of one. What overshoots a row is overwritten by the next. */
+  private gatherWords(source: Int32Array, place: number, count: number): void {
+    const { order } = this.space;
+    const { words } = this;
+    const wordCount = this.columns.length >> 2;
+    for (let at = place, start = this.filled * wordCount; at < place + count; at++, start += wordCount) {
+      for (let from = Math.imul(order[at], wordCount), into = start; into < start + wordCount; from += 4, into += 4) {
+        const first = source[from];
+        const second = source[from + 1];
+        const third = source[from + 2];
+        const fourth = source[from + 3];
+        words[into] = first;
+        words[into + 1] = second;
+        words[into + 2] = third;
+        words[into + 3] = fourth;
+      }
+    }
+  }
+
+  private addListed(shard: number, place: number, count: number): void {
+    const { order } = this.space;
+    const { starts, cells: listed } = this.space.rows.shards[shard];
+    const { pairs, cells } = this;
+    for (let at = place, from = 2 * this.filled; at < place + count; at++, from += 2) {
+      const pull = pairs[from];
+      const weight = pairs[from + 1];
+      for (let entry = starts[order[at]], end = starts[order[at] + 1]; entry < end; entry++) {
+        const cell = listed[entry] << 1;
+        cells[cell] += pull;
+        cells[cell + 1] += weight;
+      }
+    }
+  }
+
+  private addBlock(): void {
+    const { words, pairs, columns, filled } = this;
+    this.kernels.addRows(words.byteOffset, columns.length, pairs.byteOffset, filled, columns.byteOffset);
+    this.filled = 0;
+  }
+}
