@@ -1,0 +1,55 @@
+import type { BatchColumn } from '../../transforms/batch.js';
+import { sameType } from '../../transforms/type-names.js';
+import type { BoundStep, ColumnNode, Source } from './column-graph.js';
+import type { Step } from './step.js';
+
+/** `inputs` are slots: the program's arguments come first, then the result of each operation. */
+export interface Operation<S = Step> {
+  readonly step: S;
+  readonly inputs: readonly number[];
+}
+
+/** Steps fused into one piece of JavaScript, so that the vectors between them never pass through the engine. */
+export interface Program {
+  /** The arguments, which the engine provides. */
+  readonly leaves: readonly Source[];
+  readonly operations: readonly (Operation & { readonly made: BoundStep })[];
+  /** The slot of each source that was asked for. */
+  readonly outputs: readonly number[];
+}
+
+/** The program that gives `wanted`. It takes from the engine what the engine makes, and what `leaveOut` picks. */
+export function fuse(wanted: readonly Source[], leaveOut: (step: Step) => boolean = () => false): Program {
+  const leaves: Source[] = [];
+  const nodes: ColumnNode[] = [];
+  const isFused = ({ node: { made, field }, as }: Source): boolean =>
+    !!made && !made.step.expr && !made.step.dropsNulls && !leaveOut(made.step) && sameType(field.type, as.type);
+  const leafIndex = ({ node, as, field }: Source): number =>
+    leaves.findIndex((leaf) => leaf.node === node && leaf.as === as && leaf.field.name === field.name);
+  const visit = (source: Source): void => {
+    if (!isFused(source)) {
+      if (leafIndex(source) < 0) leaves.push(source);
+    } else if (!nodes.includes(source.node)) {
+      source.node.made?.sources.forEach(visit);
+      nodes.push(source.node);
+    }
+  };
+  wanted.forEach(visit);
+  const slotOf = (source: Source): number =>
+    isFused(source) ? leaves.length + nodes.indexOf(source.node) : leafIndex(source);
+  const operations = nodes.map((node) => {
+    const made = node.made as BoundStep;
+    return { made, step: made.step, inputs: made.sources.map(slotOf) };
+  });
+  return { leaves, operations, outputs: wanted.map(slotOf) };
+}
+
+/** Fills every slot. */
+export function run(operations: readonly Operation[], args: readonly BatchColumn[], rowCount: number): BatchColumn[] {
+  const slots = [...args];
+  for (const { step, inputs } of operations) {
+    const columns = inputs.map((slot) => slots[slot]);
+    slots.push(step.compute(columns, rowCount));
+  }
+  return slots;
+}

@@ -1,0 +1,103 @@
+import { audited, call, cast, type Expr } from '../../transforms/expr.js';
+import { type DataType, isFloating, isInteger, isNumeric, isTemporal, Types } from '../../transforms/types.js';
+import type { Value } from '../../transforms/values.js';
+import { castToText, parseNumber, parseTime } from './casts.js';
+
+/** A form that stages take their input in, and the way to it from a column: in the engine, and for one value. */
+export interface Reading {
+  readonly type: DataType;
+  /** Completes "needs …". */
+  readonly wanted: string;
+  /** What to do about a column that it does not accept. */
+  readonly hint: string;
+  accepts(type: DataType): boolean;
+  expr(input: Expr, type: DataType, name: string): Expr;
+  convert(value: NonNullable<Value>, type: DataType): Value;
+}
+
+const isNumberLike = (type: DataType): boolean => isNumeric(type) || type.kind === 'boolean';
+const isScalar = (type: DataType): boolean =>
+  type.kind === 'choice' || type.kind === 'string' || isNumberLike(type) || isTemporal(type);
+
+export const NUMBER: Reading = {
+  type: Types.double,
+  wanted: 'numbers',
+  hint: "Cast it with col(name).cast('double'), or put categories through a StringIndexer.",
+  accepts: isNumberLike,
+  expr: (input) => cast(input, Types.double),
+  convert: (value, type) => (type.kind === 'float' ? Math.fround(Number(value)) : Number(value)),
+};
+
+/** Also takes text and choices, where what is no number becomes null and is warned of. */
+export const LOOSE_NUMBER: Reading = {
+  ...NUMBER,
+  accepts: (type) => isScalar(type) && !isTemporal(type),
+  expr: (input, type, name) =>
+    isNumberLike(type) ? cast(input, Types.double) : audited(input, cast(input, Types.double), name),
+  convert: (value, type) => {
+    if (typeof value === 'string') return parseNumber(value);
+    return typeof value === 'object' ? null : NUMBER.convert(value, type);
+  },
+};
+
+export const VECTOR: Reading = {
+  type: Types.vector,
+  wanted: 'vectors',
+  hint: 'Make one with VectorAssembler, or with arrayToVector.',
+  accepts: (type) => type.kind === 'vector',
+  expr: (input) => cast(input, Types.vector),
+  convert: (value) => value,
+};
+
+export const TEXT: Reading = {
+  type: Types.string,
+  wanted: 'text, or values that can be spelt as text',
+  hint: 'Pick a field of a struct by its path, or explode an array first.',
+  accepts: isScalar,
+  expr: (input) => cast(input, Types.string),
+  convert: castToText,
+};
+
+/** Text, with numbers spelt as they were in fitting: `2` and `2.0` are one category, whatever a later file calls them. */
+export function category(fittedOn: 'integer' | 'floating' | 'other'): Reading {
+  const asFitted = (type: DataType): DataType | undefined => {
+    if (fittedOn === 'floating' && isInteger(type)) return Types.double;
+    return fittedOn === 'integer' && isFloating(type) ? Types.long : undefined;
+  };
+  return {
+    ...TEXT,
+    expr(input, type) {
+      const fitted = asFitted(type);
+      const own = cast(input, Types.string);
+      if (!fitted) return own;
+      const same = cast(input, fitted);
+      return call('case', call('=', same, input), cast(same, Types.string), own);
+    },
+    convert: (value, type) => castToText(value, (Number.isSafeInteger(value) && asFitted(type)) || type),
+  };
+}
+
+export const TOKENS: Reading = {
+  type: Types.array(Types.string),
+  wanted: 'arrays of text',
+  hint: 'Split text with RegexTokenizer first.',
+  accepts: (type) => type.kind === 'array' && (type.element.kind === 'string' || type.element.kind === 'null'),
+  expr: (input) => cast(input, TOKENS.type),
+  convert: (value) => value,
+};
+
+/** Seconds since 1970. Text that is no time becomes null, and is warned of. */
+export const TIME: Reading = {
+  type: Types.double,
+  wanted: 'dates or timestamps',
+  hint: 'Parse it with toTimestamp or toDate first.',
+  accepts: (type) => isTemporal(type) || type.kind === 'string',
+  expr(input, type, name) {
+    const time = cast(input, Types.timestamp);
+    return cast(type.kind === 'string' ? audited(input, time, name) : time, Types.double);
+  },
+  convert(value) {
+    const time = value instanceof Date ? value : parseTime(String(value));
+    return time && time.getTime() / 1000;
+  },
+};

@@ -1,0 +1,129 @@
+import { locate } from '../../transforms/errors.js';
+import type { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
+import type { JsonObject } from '../../transforms/json.js';
+import { Site } from '../../transforms/site.js';
+import type { Field } from '../../transforms/types.js';
+import { inputSchemaOf } from './input-schema.js';
+import { type ParamSpecs, resolveParams } from './params.js';
+import { type InputColumn, MODEL_FORMAT_VERSION, type SavedModel, type SavedStage, toJson } from './saved.js';
+import { StagedRows } from './staged-rows.js';
+import type { FindField, Step } from './step.js';
+
+/** A class's lasting name, which a bundler cannot change, and its parameters. */
+export interface Definition {
+  readonly type: string;
+  readonly params: ParamSpecs;
+}
+
+/** Something set up by parameters. It never changes: `copy` gives one with other values. */
+export abstract class Configured<P extends object = object> {
+  /** @internal */
+  static readonly definition: Definition;
+  /** The name of its class. */
+  readonly type: string;
+  /** Every parameter, defaults included. */
+  readonly params: P;
+
+  constructor(options: Partial<P> = {}) {
+    const { type, params } = new.target.definition;
+    this.type = type;
+    this.params = resolveParams(type, params, options) as P;
+  }
+
+  /** The same, with these parameters changed. */
+  copy(changes: Partial<P> = {}): this {
+    return new (this.constructor as new (options: Partial<P>) => this)({ ...this.params, ...changes });
+  }
+}
+
+/** Runs an action on a frame, and has its errors name the user's line. */
+export async function act<T>(verb: string, frame: DynamicFrame, action: (rows: StagedRows) => Promise<T>): Promise<T> {
+  const rows = StagedRows.of(verb, frame);
+  const site = new Site(rows.session.node);
+  try {
+    return await action(rows);
+  } catch (error) {
+    throw locate(error, site);
+  }
+}
+
+/** A stage that adds columns to a frame. */
+export abstract class Transformer<P extends object = object> extends Configured<P> {
+  /** The frame with this stage's columns added. Like any verb, it reads nothing until an action runs. */
+  transform(frame: DynamicFrame): DynamicFrame {
+    return StagedRows.of(`${this.type}.transform`, frame).with(this.parts()).toFrame(frame);
+  }
+
+  /** @internal */
+  abstract steps(find: FindField): readonly Step[];
+
+  /** @internal The transformers that do the work: a pipeline's stages, or else this one. */
+  parts(): readonly Transformer[] {
+    return [this];
+  }
+
+  /** @internal */
+  trainingColumns(): readonly string[] {
+    return [];
+  }
+
+  /** @internal */
+  saved(): SavedStage {
+    return { type: this.type, params: toJson(this.params) as JsonObject };
+  }
+}
+
+/** The transformer that fitting an estimator gives. */
+export abstract class Model<P extends object = object, State = unknown> extends Transformer<P> {
+  /** @internal What fitting found, as plain data. */
+  readonly state: State;
+  /** @internal The columns of the frame that it was fitted on. */
+  fittedOn: readonly Field[] | undefined;
+
+  /** @internal */
+  constructor(options: Partial<P>, state: State) {
+    super(options);
+    this.state = state;
+  }
+
+  /** The columns that scoring needs, with the types that they had in fitting. */
+  get inputSchema(): InputColumn[] {
+    return this.fittedOn ? inputSchemaOf(this.fittedOn, this.parts()) : [];
+  }
+
+  override copy(changes: Partial<P> = {}): this {
+    const Class = this.constructor as new (options: Partial<P>, state: State) => this;
+    return Object.assign(new Class({ ...this.params, ...changes }, this.state), { fittedOn: this.fittedOn });
+  }
+
+  /** The model as versioned JSON, which `modelFromJSON` and `mastic/predict` read. */
+  toJSON(): SavedModel {
+    return { formatVersion: MODEL_FORMAT_VERSION, inputSchema: this.inputSchema, ...this.saved() };
+  }
+
+  /** @internal */
+  override saved(): SavedStage {
+    return { ...super.saved(), state: toJson(this.state) };
+  }
+}
+
+/** A stage that learns from a frame. Fitting gives a model, and leaves the estimator as it was. */
+export abstract class Estimator<P extends object = object, M extends Model = Model> extends Configured<P> {
+  /** Reads the frame, and gives the fitted model. */
+  fit(frame: DynamicFrame): Promise<M> {
+    return act(`${this.type}.fit`, frame, async (rows) => {
+      const model = await this.learn(rows);
+      return Object.assign(model, { fittedOn: (await rows.graph()).fields });
+    });
+  }
+
+  /** @internal */
+  abstract learn(rows: StagedRows): Promise<M>;
+
+  /** @internal A model for each of these copies of the estimator. Learners share the work between them. */
+  async learnEach(rows: StagedRows, variants: readonly this[]): Promise<M[]> {
+    const models: M[] = [];
+    for (const variant of variants) models.push(await variant.learn(rows));
+    return models;
+  }
+}

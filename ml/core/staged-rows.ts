@@ -1,0 +1,130 @@
+import type { BatchColumn } from '../../transforms/batch.js';
+import { call, type Expr, literal, named, STAR } from '../../transforms/expr.js';
+import type { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
+import { checkFrame } from '../../transforms/frame/frame-actions.js';
+import { countUse, type Plan, project, rewrite } from '../../transforms/plan.js';
+import type { ScanOptions, Session } from '../../transforms/session.js';
+import type { Field } from '../../transforms/types.js';
+import { ColumnGraph, type Source } from './column-graph.js';
+import { GraphPlan } from './graph-plan.js';
+import { fuse, type Program, run } from './program.js';
+import type { StepSource } from './step.js';
+
+/** Takes the columns that a scan asked for, a batch at a time. They are only valid until the next batch. */
+export interface ColumnConsumer<T> {
+  add(columns: readonly BatchColumn[], rowCount: number): void | Promise<void>;
+  finish(): T | Promise<T>;
+}
+
+/** What a scan reads, and who takes it. `start` is called again if a type widens and the scan starts over. */
+export interface Scan<T> {
+  readonly sources: readonly Source[];
+  start(): ColumnConsumer<T>;
+}
+
+const transformed = new WeakMap<Plan, StagedRows>();
+const seenFields = new WeakMap<Plan, readonly Field[]>();
+
+/**
+ * A plan, and the transformers applied to it since. Keeping them apart lets their steps be fused, and lets a learner
+ * take a few plain columns from the engine and build its vectors itself.
+ */
+export class StagedRows {
+  constructor(
+    readonly session: Session,
+    readonly base: Plan,
+    readonly stages: readonly StepSource[] = [],
+  ) {}
+
+  /** `verb` names the caller, for the error if `frame` is not one. */
+  static of(verb: string, frame: DynamicFrame): StagedRows {
+    const { session, plan } = checkFrame(verb, frame);
+    const known = transformed.get(plan);
+    return new StagedRows(session, known?.base ?? plan, known?.stages);
+  }
+
+  with(stages: readonly StepSource[]): StagedRows {
+    return new StagedRows(this.session, this.base, [...this.stages, ...stages]);
+  }
+
+  /** Tells the engine that several passes are coming, so that the first one keeps the rows where that pays. */
+  willRepeat(): void {
+    countUse(this.base);
+    countUse(this.base);
+  }
+
+  plan(): Plan {
+    if (this.stages.length === 0) return this.base;
+    const label = this.stages.map(({ type }) => type).join(', ');
+    return this.rewritten(label, 'passed', (graph) => new GraphPlan(graph, this.base).result());
+  }
+
+  /** These rows as a frame, made from `frame`. */
+  toFrame(frame: DynamicFrame): DynamicFrame {
+    if (this.stages.length === 0) return frame;
+    if (frame.plan !== this.base) countUse(this.base);
+    const result = frame.derive(this.plan());
+    transformed.set(result.plan, this);
+    return result;
+  }
+
+  /** The columns, as the last pass saw them. */
+  async graph(): Promise<ColumnGraph> {
+    const none: Plan = { kind: 'limit', input: this.base, count: 0 };
+    const fields =
+      seenFields.get(this.base) ??
+      (await this.session.consume(none, (found) => ({ add(): void {}, finish: () => found })));
+    seenFields.set(this.base, fields);
+    return new ColumnGraph(fields, this.stages);
+  }
+
+  /** A plan with a column for each source, named `c0`, `c1`…, to aggregate in the engine. */
+  select(label: string, sources: (graph: ColumnGraph) => readonly Source[]): Plan {
+    countUse(this.base);
+    return this.rewritten(label, 'ignored', (graph) => {
+      const columns = new GraphPlan(graph, this.base);
+      const outputs: Expr[] = sources(graph).map((source, index) => named(columns.read(source), `c${index}`));
+      return project(columns.plan(), outputs.length > 0 ? outputs : [literal(0)]);
+    });
+  }
+
+  async count(): Promise<number> {
+    const rows = this.select('count', () => []);
+    const [{ count }] = await this.session.collect(project(rows, [named(call('count', STAR), 'count')]));
+    return Number(count);
+  }
+
+  /** One pass over the rows, in JavaScript. */
+  scan<T>(label: string, prepare: (graph: ColumnGraph) => Scan<T>, options?: ScanOptions): Promise<T> {
+    let current: { scan: Scan<T>; program: Program };
+    const plan = this.select(label, (graph) => {
+      const scan = prepare(graph);
+      current = { scan, program: fuse(scan.sources) };
+      return current.program.leaves;
+    });
+    return this.session.consume(
+      plan,
+      () => {
+        const { operations, outputs } = current.program;
+        const consumer = current.scan.start();
+        return {
+          add({ columns, rowCount }): void | Promise<void> {
+            if (rowCount === 0) return;
+            const slots = run(operations, columns, rowCount);
+            const wanted = outputs.map((slot) => slots[slot]);
+            return consumer.add(wanted, rowCount);
+          },
+          finish: () => consumer.finish(),
+        };
+      },
+      options,
+    );
+  }
+
+  private rewritten(label: string, otherColumns: 'passed' | 'ignored', build: (graph: ColumnGraph) => Plan): Plan {
+    return rewrite(label, this.base, otherColumns, (fields) => {
+      seenFields.set(this.base, fields);
+      return build(new ColumnGraph(fields, this.stages));
+    });
+  }
+}
