@@ -1,7 +1,6 @@
 import { copyFile, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { MasticError } from '../transforms/errors.js';
 import { codeOf, notFound } from './errors.js';
 import { explained } from './folder/errors.js';
 import { FolderStore } from './folder/folder-store.js';
@@ -15,6 +14,7 @@ const MOST_MOVES = 2;
 export class RoutingStore implements ObjectStore {
   readonly traffic: Traffic = { requests: 0, bytesRead: 0, bytesWritten: 0 };
   private readonly folder = new FolderStore();
+  private s3: Promise<ObjectStore> | undefined;
 
   constructor(private readonly findMoved: (object: ObjectInfo) => Promise<ObjectInfo | undefined>) {}
 
@@ -78,7 +78,9 @@ export class RoutingStore implements ObjectStore {
 
   private async storeOf(location: Location): Promise<ObjectStore> {
     if (!isS3(location)) return this.folder;
-    throw new MasticError({ code: 'UNSUPPORTED', message: `Cannot open ${location}: only folders are supported` });
+    // Loading the AWS SDK takes longer than many a local run.
+    this.s3 ??= import('./s3/s3-store.js').then(({ S3Store }) => new S3Store(this.traffic));
+    return this.s3;
   }
 
   private async following<T>(

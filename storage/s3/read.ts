@@ -1,0 +1,146 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { GetObjectCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
+import { sourceChanged } from '../errors.js';
+import { explained } from '../folder/errors.js';
+import { statIfPresent, TEMPORARY_PREFIX } from '../folder/walk.js';
+import { inParallel } from '../in-parallel.js';
+import { baseName, byLocation } from '../locations.js';
+import type { ByteRange, Location, ObjectInfo } from '../store.js';
+import type { Connection } from './connection.js';
+import { isMissingKey, statusOf } from './errors.js';
+
+const PIECE_BYTES = 8 << 20;
+const PIECES_AT_ONCE = 8;
+/** Fetching a gap this small costs less than another request. */
+const BRIDGED_GAP_BYTES = 4096;
+/** What consoles and Hadoop leave to stand for an empty folder. */
+const FOLDER_MARKER = /(\/|_\$folder\$)$/;
+
+export function describeObject(location: Location, size = 0, etag = '', modified = new Date(0)): ObjectInfo {
+  return { location, size, version: versionOf(etag), modifiedMs: modified.getTime() };
+}
+
+export async function listObjects(s3: Connection, folder: Location): Promise<ObjectInfo[]> {
+  const objects: ObjectInfo[] = [];
+  let ContinuationToken: string | undefined;
+  do {
+    ContinuationToken = await s3.request('list', folder, async ({ Bucket, Key }) => {
+      const Prefix = Key === '' ? '' : `${Key}/`;
+      // Encoded, because XML cannot carry every character that a key can.
+      const page = await s3.client.send(
+        new ListObjectsV2Command({ Bucket, Prefix, ContinuationToken, EncodingType: 'url' }),
+      );
+      for (const { Key: raw = '', Size, ETag, LastModified } of page.Contents ?? []) {
+        const key = page.EncodingType === 'url' ? decodeURIComponent(raw.replaceAll('+', ' ')) : raw;
+        if (Size === 0 && FOLDER_MARKER.test(key)) continue;
+        objects.push(describeObject(`s3://${Bucket}/${key}`, Size, ETag, LastModified));
+      }
+      return page.IsTruncated ? page.NextContinuationToken : undefined;
+    });
+  } while (ContinuationToken !== undefined);
+  return objects.sort(byLocation);
+}
+
+export async function readRange(s3: Connection, object: ObjectInfo, range: ByteRange): Promise<Uint8Array> {
+  const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(range.end, object.size) - range.start));
+  await fetchRanges(s3, object, [range], (chunk, position) => bytes.set(chunk, position - range.start));
+  return bytes;
+}
+
+/** Downloads an object, or only `ranges` of it into a sparse file. The same call again finds the file it made. */
+export async function download(
+  s3: Connection,
+  object: ObjectInfo,
+  scratchFolder: string,
+  ranges?: readonly ByteRange[],
+): Promise<string> {
+  const key = createHash('sha256').update(JSON.stringify([object.location, object.version, ranges]));
+  // The end of the name is kept, since it tells the format and the compression.
+  const path = join(scratchFolder, `${key.digest('hex').slice(0, 24)}-${baseName(object.location).slice(-60)}`);
+  if (statIfPresent(path) !== undefined) return path;
+
+  const temporary = join(dirname(path), TEMPORARY_PREFIX + randomUUID());
+  const onDisk = <T>(work: () => Promise<T>): Promise<T> => explained(`download ${object.location} to`, path, work);
+  await onDisk(async () => {
+    await mkdir(scratchFolder, { recursive: true });
+    const file = await open(temporary, 'wx');
+    try {
+      await file.truncate(object.size);
+      await fetchRanges(s3, object, ranges ?? [{ start: 0, end: object.size }], (chunk, position) =>
+        onDisk(async () => {
+          for (let done = 0; done < chunk.length; ) {
+            done += (await file.write(chunk, done, chunk.length - done, position + done)).bytesWritten;
+          }
+        }),
+      );
+      await rename(temporary, path);
+    } finally {
+      await file.close();
+      await rm(temporary, { force: true });
+    }
+  });
+  return path;
+}
+
+type Receiver = (chunk: Uint8Array, position: number) => unknown;
+
+async function fetchRanges(
+  s3: Connection,
+  object: ObjectInfo,
+  ranges: readonly ByteRange[],
+  receive: Receiver,
+): Promise<void> {
+  await inParallel(piecesOf(ranges, object.size), (piece) => fetchPiece(s3, object, piece, receive), PIECES_AT_ONCE);
+}
+
+function fetchPiece(s3: Connection, object: ObjectInfo, { start, end }: ByteRange, receive: Receiver): Promise<void> {
+  // Outside the request, so that a retry goes on from where the connection broke.
+  let position = start;
+  return s3.request('read', object.location, async (address) => {
+    if (position === end) return;
+    const reply = await s3.client
+      .send(new GetObjectCommand({ ...address, Range: `bytes=${position}-${end - 1}` }))
+      .catch((error) => {
+        throw isMissingKey(error) || statusOf(error) === 416 ? sourceChanged(object.location) : error;
+      });
+    const body = reply.Body as Readable;
+    // Checked here and not by If-Match, which servers disagree on.
+    if (versionOf(reply.ETag ?? '') !== object.version || (reply.ContentLength ?? end - position) !== end - position) {
+      body.destroy();
+      throw sourceChanged(object.location);
+    }
+    for await (const chunk of body as AsyncIterable<Uint8Array>) {
+      s3.traffic.bytesRead += chunk.length;
+      await receive(chunk, position);
+      position += chunk.length;
+    }
+    if (position !== end) throw Object.assign(new Error('The reply ended early'), { code: 'ECONNRESET' });
+  });
+}
+
+/** `ranges` within `size`, joined where they nearly touch, then cut to the size of one request. */
+function piecesOf(ranges: readonly ByteRange[], size: number): ByteRange[] {
+  const joined: { start: number; end: number }[] = [];
+  for (const range of ranges.toSorted((a, b) => a.start - b.start)) {
+    const end = Math.min(range.end, size);
+    const last = joined.at(-1);
+    if (end <= range.start) continue;
+    if (last !== undefined && range.start <= last.end + BRIDGED_GAP_BYTES) last.end = Math.max(last.end, end);
+    else joined.push({ start: range.start, end });
+  }
+  return joined.flatMap((range) => cutRange(range, PIECE_BYTES));
+}
+
+export function cutRange({ start, end }: ByteRange, length: number): ByteRange[] {
+  return Array.from({ length: Math.ceil((end - start) / length) }, (_, index) => ({
+    start: start + index * length,
+    end: Math.min(end, start + (index + 1) * length),
+  }));
+}
+
+function versionOf(etag: string): string {
+  return etag.replace(/^(W\/)?"|"$/g, '');
+}
