@@ -32,7 +32,7 @@ ceph_env=(
   env PATH="$tree/usr/bin:$PATH" CEPH_CONF="$state/ceph.conf" PYTHONPATH="$tree/usr/lib/python3/dist-packages"
   LD_LIBRARY_PATH="$libraries:$libraries/ceph:$tree/usr/lib:$tree/lib/$(uname -m)-linux-gnu"
 )
-run() { "${ceph_env[@]}" timeout 120 "$@" >> "$state/setup.log" 2>&1 || { cat "$state/setup.log" >&2; exit 1; }; }
+run() { "${ceph_env[@]}" timeout 90 "$@" >> "$state/setup.log" 2>&1 || { cat "$state/setup.log" >&2; exit 1; }; }
 start() { "${ceph_env[@]}" "$@" -f >> "$state/setup.log" 2>&1 & daemons+=($!); }
 
 fsid="$(cat /proc/sys/kernel/random/uuid)"
@@ -47,6 +47,7 @@ ms_bind_msgr1 = false
 auth_cluster_required = none
 auth_service_required = none
 auth_client_required = none
+ms_mon_client_mode = crc
 run_dir = $state
 log_file = $state/\$name.log
 mon_cluster_log_file = $state/cluster.log

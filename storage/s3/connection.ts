@@ -57,6 +57,8 @@ export class Connection {
 }
 
 function createClient(endpoint: string | undefined): S3Client {
+  // Its notice about later SDK releases and Node 20 is nothing that a user of Mastic can act on in a run.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { AWS_REGION, AWS_DEFAULT_REGION } = process.env;
   const client = new S3Client({
     region: AWS_REGION || AWS_DEFAULT_REGION || (endpoint === undefined ? undefined : 'us-east-1'),

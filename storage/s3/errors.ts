@@ -53,6 +53,7 @@ function explain(error: unknown, bucket: string, server: string): [code: string,
     const hint = 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, to credentials that are valid.';
     return ['ACCESS_DENIED', messageOf(error), hint];
   }
+  if (messageOf(error) === 'Region is missing') return ['STORAGE_FAILED', 'no region is set', 'Set AWS_REGION.'];
   if (isUnreachable(error)) {
     const hint = 'Check that the server is running, and AWS_ENDPOINT_URL.';
     return ['STORAGE_FAILED', `${server} cannot be reached (${codeOf(error)})`, hint];
