@@ -1,0 +1,85 @@
+import { type DecimalType, isInteger, MAX_DECIMAL_PRECISION, Types } from '../../transforms/types.js';
+import { asDecimal } from '../../transforms/widen.js';
+import { sqlType } from '../sql-text.js';
+import type { TypedAs } from './arguments.js';
+import type { Call, Typed } from './definition.js';
+import { inJavaScript } from './kernels/index.js';
+import { fill } from './share.js';
+
+export type Decimal = TypedAs<DecimalType>;
+
+const LEAST_KEPT_SCALE = 6;
+
+/** Spark's rule for a result of over 38 digits: keep the whole digits, and give up decimal places down to six. */
+function adjusted(precision: number, scale: number): DecimalType {
+  if (precision <= MAX_DECIMAL_PRECISION) return Types.decimal(precision, scale);
+  const room = MAX_DECIMAL_PRECISION - (precision - scale);
+  return Types.decimal(MAX_DECIMAL_PRECISION, Math.max(room, Math.min(scale, LEAST_KEPT_SCALE)));
+}
+
+export const bounded = (precision: number, scale: number): DecimalType =>
+  Types.decimal(Math.min(precision, MAX_DECIMAL_PRECISION), Math.min(scale, MAX_DECIMAL_PRECISION));
+
+/** A cast that fails on overflow. */
+export const exactly = (sql: string, type: DecimalType): Decimal => ({ sql: `CAST(${sql} AS ${sqlType(type)})`, type });
+
+/** An integer or a decimal as a decimal. A constant counts only the digits that it has. */
+export function decimalOf(value: Typed): Decimal {
+  if (value.type.kind === 'decimal') return { sql: value.sql, type: value.type };
+  const isConstant = isInteger(value.type) && value.type.kind !== 'byte' && value.constant != null;
+  const digits = String(value.constant).replace('-', '').length;
+  return exactly(value.sql, isConstant ? Types.decimal(digits, 0) : asDecimal(value.type));
+}
+
+const wholeDigits = ({ type }: Decimal): number => type.precision - type.scale;
+
+export function addDecimals(a: Decimal, b: Decimal, operator: string): Decimal {
+  const scale = Math.max(a.type.scale, b.type.scale);
+  const type = adjusted(Math.max(wholeDigits(a), wholeDigits(b)) + scale + 1, scale);
+  const working = Math.min(a.type.scale, b.type.scale) > type.scale ? bounded(type.precision, scale) : type;
+  return exactly(`${exactly(a.sql, working).sql} ${operator} ${exactly(b.sql, working).sql}`, type);
+}
+
+export function multiplyDecimals(a: Decimal, b: Decimal, call: Call): Typed {
+  const scale = a.type.scale + b.type.scale;
+  const type = adjusted(a.type.precision + b.type.precision + 1, scale);
+  if (type.scale < scale) return inJavaScript(call, 'multiply_decimals', [a, b], type);
+  return exactly(`${exactly(a.sql, Types.decimal(type.precision, a.type.scale)).sql} * ${b.sql}`, type);
+}
+
+export function quotientType({ type: a }: Decimal, { type: b }: Decimal): DecimalType {
+  const scale = Math.max(LEAST_KEPT_SCALE, a.scale + b.precision + 1);
+  return adjusted(a.precision - a.scale + b.scale + scale, scale);
+}
+
+/** A decimal's digits as an integer, with `zeros` more after them. */
+const unscaled = ({ sql }: Decimal, zeros: number): string =>
+  `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS HUGEINT)`;
+
+/** DuckDB divides decimals as doubles, so this divides their digits as integers, with one more to round by. */
+export function divideDecimals(a: Decimal, b: Decimal, type: DecimalType, call: Call): Typed {
+  const zeros = type.scale + 1 - a.type.scale + b.type.scale;
+  if (zeros < 0 || a.type.precision + zeros > MAX_DECIMAL_PRECISION || type.scale >= MAX_DECIMAL_PRECISION - 1) {
+    return inJavaScript(call, 'divide_decimals', [a, b], type);
+  }
+  const unit = exactly(`'1e-${type.scale + 1}'`, Types.decimal(MAX_DECIMAL_PRECISION, type.scale + 1));
+  return exactly(`CAST(${unscaled(a, zeros)} // ${unscaled(b, 0)} AS DECIMAL(38,0)) * ${unit.sql}`, type);
+}
+
+/** Both in one type, for an operation that `template` spells. */
+export function onAligned(a: Decimal, b: Decimal, call: Call, template: (a: string, b: string) => string): string {
+  const scale = Math.max(a.type.scale, b.type.scale);
+  const working = bounded(Math.max(wholeDigits(a), wholeDigits(b)) + scale, scale);
+  return fill(call, [exactly(a.sql, working).sql, exactly(b.sql, working).sql], template);
+}
+
+export function remainderType(a: Decimal, b: Decimal): DecimalType {
+  const scale = Math.max(a.type.scale, b.type.scale);
+  return adjusted(Math.min(wholeDigits(a), wholeDigits(b)) + scale, scale);
+}
+
+/** The whole part of a quotient. */
+export function wholeQuotient(a: Decimal, b: Decimal): string {
+  const scale = Math.max(a.type.scale, b.type.scale);
+  return `${unscaled(a, scale - a.type.scale)} // ${unscaled(b, scale - b.type.scale)}`;
+}

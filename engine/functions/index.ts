@@ -1,0 +1,69 @@
+import type { FunctionDefinition, FunctionTable } from './definition.js';
+import { AGGREGATES } from './table/aggregates.js';
+import { ARITHMETIC } from './table/arithmetic.js';
+import { ARRAYS } from './table/arrays.js';
+import { LAMBDAS } from './table/lambdas.js';
+import { LOGIC } from './table/logic.js';
+import { MAPS } from './table/maps.js';
+import { MATHS } from './table/maths.js';
+import { PATTERNS } from './table/patterns.js';
+import { STATISTICS } from './table/statistics.js';
+import { STRINGS } from './table/strings.js';
+import { STRUCTS } from './table/structs.js';
+import { WINDOWS } from './table/windows.js';
+
+const TABLES: readonly FunctionTable[] = [
+  AGGREGATES,
+  ARITHMETIC,
+  ARRAYS,
+  LAMBDAS,
+  LOGIC,
+  MAPS,
+  MATHS,
+  PATTERNS,
+  STATISTICS,
+  STRINGS,
+  STRUCTS,
+  WINDOWS,
+];
+
+/** The other names that Spark SQL has for a function. */
+const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
+  '=': ['=='],
+  '!=': ['<>'],
+  '<=>': ['equal_null'],
+  '%': ['mod'],
+  '/': ['try_divide'],
+  aggregate: ['reduce'],
+  avg: ['mean'],
+  bool_and: ['every'],
+  bool_or: ['any', 'some'],
+  ceil: ['ceiling'],
+  chr: ['char'],
+  collect_list: ['array_agg'],
+  element_at: ['try_element_at'],
+  first: ['first_value', 'any_value'],
+  get_item: ['get'],
+  last: ['last_value'],
+  length: ['len', 'char_length', 'character_length'],
+  locate: ['position'],
+  lower: ['lcase'],
+  nvl: ['ifnull'],
+  percentile_approx: ['approx_percentile'],
+  pow: ['power'],
+  rand: ['random'],
+  rlike: ['regexp', 'regexp_like'],
+  signum: ['sign'],
+  size: ['cardinality'],
+  stddev: ['std', 'stddev_samp'],
+  substring: ['substr'],
+  upper: ['ucase'],
+  variance: ['var_samp'],
+};
+
+/** Every built-in function and operator, by its lower-case name in Spark SQL. */
+export const FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
+  TABLES.flatMap(Object.entries).flatMap(([name, definition]) =>
+    [name, ...(OTHER_NAMES[name] ?? [])].map((each): [string, FunctionDefinition] => [each, definition]),
+  ),
+);
