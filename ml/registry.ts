@@ -1,4 +1,5 @@
 import type { Definition, Transformer } from './core/stage.js';
+import { TREE_MODELS } from './trees/models/index.js';
 
 /** A class that can be made again from its saved parameters, state and stages. */
 export interface StageClass {
@@ -7,4 +8,4 @@ export interface StageClass {
 }
 
 /** Every class that a saved model may name. `mastic/predict` loads them all, so none may need threads or the engine. */
-export const STAGE_CLASSES: readonly StageClass[] = [];
+export const STAGE_CLASSES: readonly StageClass[] = [...TREE_MODELS];

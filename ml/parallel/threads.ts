@@ -1,16 +1,3 @@
-import { availableParallelism } from 'node:os';
-import { invalidArgument, quoted } from '../../transforms/errors.js';
-
-/** How many threads training may use: `MASTIC_THREADS`, or else one for each core. */
-export function threadCount(): number {
-  const setting = process.env.MASTIC_THREADS;
-  if (!setting) return availableParallelism();
-  if (!/^[1-9]\d*$/.test(setting)) {
-    throw invalidArgument(`MASTIC_THREADS is ${quoted(setting)}`, 'Set it to a whole number from 1, or unset it.');
-  }
-  return Number(setting);
-}
-
 interface TypedArrayClass<T> {
   readonly BYTES_PER_ELEMENT: number;
   readonly prototype: T;

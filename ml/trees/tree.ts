@@ -56,6 +56,16 @@ export function largestValue({ value }: Tree): number {
   return value.reduce((largest, own) => Math.max(largest, Math.abs(own)), 0);
 }
 
+/** The tree with each node's class weights turned into shares. */
+export function withShares(tree: Tree): Tree {
+  const value = tree.left.flatMap((_, node) => {
+    const weights = nodeValues(tree, node);
+    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    return weights.map((weight) => weight / total);
+  });
+  return { ...tree, value };
+}
+
 /** The tree without its nodes below `maxDepth`. */
 export function cutTree(tree: Tree, maxDepth: number): Tree {
   const cut = emptyTree();

@@ -1,20 +1,17 @@
 import { MasticError } from '../../../transforms/errors.js';
+import { categoriesByFeature } from '../../core/features.js';
+import type { TrainingBatch, TrainingData, TrainingShape } from '../../learning/training-data.js';
 import { shared, turnTaker } from '../../parallel/threads.js';
 import { type Binning, planLayout, sampleSize } from './layout.js';
-import type { BinLayout, BinnedRows, Targets, TrainingBatch, TrainingSource } from './rows.js';
-import { RowSampler, type Rows } from './sample.js';
+import type { BinLayout, BinnedRows, Targets } from './rows.js';
+import { type FeatureSample, RowSampler, type Rows } from './sample.js';
 import { ShardWriter } from './shard-writer.js';
 
-/** Features up to this size are held while their bins are chosen. Larger ones are read a second time. */
-const HELD_FEATURE_BYTES = 256 * 2 ** 20;
 /** Bins up to this size are stored by column as well as by row. */
 const TWICE_STORED_BYTES = 256 * 2 ** 20;
 
-export interface BinRowsOptions {
-  readonly heldFeatureBytes?: number;
-  /** Called when the size of the data is known and before it is stored, so that it can throw if that is too much. */
-  readonly checkSize?: (size: { rowCount: number; binBytes: number }) => void;
-}
+/** A learner's rows, which can be read more than once. */
+export type RowSource = Pick<TrainingData, 'scan'>;
 
 type TargetBatch = Omit<TrainingBatch, 'features'>;
 
@@ -60,61 +57,82 @@ class TargetWriter {
   }
 }
 
-interface Survey {
+/** What a first pass over the rows finds. */
+export interface Survey {
+  readonly shape: TrainingShape;
   readonly rowCount: number;
-  readonly layouts: BinLayout[];
+  /** One for each way of binning. */
+  readonly layouts: readonly BinLayout[];
+  /** About what all their bins will take. */
   readonly binBytes: number;
-  /** The whole data, when it was small enough to hold. */
-  readonly held?: { readonly features: readonly Rows[]; readonly targets: readonly TargetBatch[] };
+  /** The whole data, when it was small enough to hold. `binRows` empties it. */
+  readonly held?: { readonly features: Rows[]; readonly targets: TargetBatch[] };
 }
 
-async function survey(source: TrainingSource, binnings: readonly Binning[], budget: number): Promise<Survey> {
-  const sampler = new RowSampler(Math.max(...binnings.map(sampleSize)), budget);
-  const targets: TargetBatch[] = [];
-  let rowCount = 0;
-  for await (const batch of source.batches()) {
-    sampler.add(batch.features, batch.rowCount);
-    rowCount += batch.rowCount;
-    if (sampler.allRows()) targets.push(copyTargets(batch));
-  }
-  let bytesPerRow = 0;
-  const layouts = binnings.map((binning) => {
-    const sample = sampler.sample(sampleSize(binning), source.featureCount);
-    const layout = planLayout(sample, source.categoryCounts, binning);
-    const listed = layout.features
-      .filter((_, column) => layout.positions[column] < 0)
-      .reduce((total, feature) => total + sample.starts[feature + 1] - sample.starts[feature], 0);
-    bytesPerRow += layout.stride + (layout.hasSparseColumns ? 4 + (4 * listed) / Math.max(1, sample.rowCount) : 0);
-    return layout;
+function bytesPerRow({ features, positions, stride, hasSparseColumns }: BinLayout, sample: FeatureSample): number {
+  const listed = features
+    .filter((_, column) => positions[column] < 0)
+    .reduce((total, feature) => total + sample.starts[feature + 1] - sample.starts[feature], 0);
+  return stride + (hasSparseColumns ? 4 + (4 * listed) / Math.max(1, sample.rowCount) : 0);
+}
+
+/** Reads the rows, and chooses their bins. It holds them meanwhile if they fit in `heldBytes`. */
+export function surveyRows(source: RowSource, binnings: readonly Binning[], heldBytes: number): Promise<Survey> {
+  return source.scan(() => {
+    const sampler = new RowSampler(Math.max(...binnings.map(sampleSize)), heldBytes);
+    const targets: TargetBatch[] = [];
+    let rowCount = 0;
+    return {
+      add(batch): void {
+        sampler.add(batch.features, batch.rowCount);
+        rowCount += batch.rowCount;
+        if (sampler.allRows()) targets.push(copyTargets(batch));
+      },
+      finish(shape): Survey {
+        const categories = categoriesByFeature(shape.features);
+        let binBytes = 0;
+        const layouts = binnings.map((binning) => {
+          const sample = sampler.sample(sampleSize(binning), shape.numFeatures);
+          const layout = planLayout(sample, categories, binning);
+          binBytes += rowCount * bytesPerRow(layout, sample);
+          return layout;
+        });
+        const features = sampler.allRows();
+        return { shape, rowCount, layouts, binBytes, held: features && { features, targets } };
+      },
+    };
   });
-  const features = sampler.allRows();
-  return { rowCount, layouts, binBytes: bytesPerRow * rowCount, held: features && { features, targets } };
 }
 
-/** Reads the source, and stores it once for each way of binning. A large source never exists as doubles. */
-export async function binRows(
-  source: TrainingSource,
-  binnings: readonly Binning[],
-  { heldFeatureBytes = HELD_FEATURE_BYTES, checkSize }: BinRowsOptions = {},
-): Promise<BinnedRows[]> {
-  const { rowCount, layouts, binBytes, held } = await survey(source, binnings, heldFeatureBytes);
-  checkSize?.({ rowCount, binBytes });
-  const targetWriter = new TargetWriter(rowCount);
-  const writers = layouts.map((layout) => new ShardWriter(layout, binBytes <= TWICE_STORED_BYTES));
-  const takeTurns = turnTaker();
-  const write = async (features: Rows, targets: TargetBatch): Promise<void> => {
-    targetWriter.add(targets);
-    for (const writer of writers) writer.add(features);
-    await takeTurns();
+/** What the bins will take as they are stored. */
+export function storedBytes({ binBytes }: Survey): number {
+  return binBytes <= TWICE_STORED_BYTES ? 2 * binBytes : binBytes;
+}
+
+/** Stores the rows once for each layout. Those that were not held are read again, and never exist as doubles. */
+export async function binRows(source: RowSource, { rowCount, layouts, binBytes, held }: Survey): Promise<BinnedRows[]> {
+  const start = (): { write(features: Rows, targets: TargetBatch): void; finish(): BinnedRows[] } => {
+    const targetWriter = new TargetWriter(rowCount);
+    const writers = layouts.map((layout) => new ShardWriter(layout, binBytes <= TWICE_STORED_BYTES));
+    return {
+      write(features, targets): void {
+        targetWriter.add(targets);
+        for (const writer of writers) writer.add(features);
+      },
+      finish: () => layouts.map((layout, i) => ({ ...targetWriter.finish(), layout, shards: writers[i].finish() })),
+    };
   };
-  if (held) {
-    for (const [i, features] of held.features.entries()) await write(features, held.targets[i]);
-  } else {
-    for await (const batch of source.batches()) {
-      const { starts, values, indices } = batch.features;
-      await write({ rowCount: batch.rowCount, starts, values, indices }, batch);
-    }
+  if (!held) {
+    return source.scan(() => {
+      const { write, finish } = start();
+      return { add: (batch) => write({ ...batch.features, rowCount: batch.rowCount }, batch), finish };
+    });
   }
-  const targets = targetWriter.finish();
-  return layouts.map((layout, i) => ({ ...targets, layout, shards: writers[i].finish() }));
+  const { write, finish } = start();
+  const takeTurns = turnTaker();
+  while (held.features.length > 0) {
+    write(held.features.shift() as Rows, held.targets.shift() as TargetBatch);
+    await takeTurns();
+  }
+  return finish();
 }

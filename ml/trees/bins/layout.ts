@@ -65,7 +65,7 @@ function planColumn(sample: FeatureSample, feature: number, categoryCount: numbe
   // Two categories have only one split, which a threshold finds sooner, even if the sample lacks one of them.
   if (categoryCount === 2) return { feature, categorical: false, edges: [0.5, Infinity], zeroBin: 0, isMostlyZero };
   if (categoryCount > 2) {
-    const edges = chooseCategories(counted, categoryCount, maxBins);
+    const edges = chooseCategories(counted, categoryCount, method === 'quantile' ? Infinity : maxBins);
     return { feature, categorical: true, edges, zeroBin: edges[0] === 0 ? 0 : edges.length, isMostlyZero };
   }
   const thresholds = (method === 'quantile' ? quantileThresholds : balancedThresholds)(counted, maxBins);
@@ -77,13 +77,13 @@ function planColumn(sample: FeatureSample, feature: number, categoryCount: numbe
 /** Chooses every feature's bins, and how to store them. Features that cannot be split get no column. */
 export function planLayout(
   sample: FeatureSample,
-  categoryCounts: ReadonlyMap<number, number>,
+  categories: ReadonlyMap<number, readonly string[]>,
   binning: Binning,
 ): BinLayout {
   const featureCount = sample.starts.length - 1;
   const columns: Column[] = [];
   for (let feature = 0; feature < featureCount; feature++) {
-    const categoryCount = categoryCounts.get(feature) ?? 0;
+    const categoryCount = categories.get(feature)?.length ?? 0;
     if (sample.starts[feature] === sample.starts[feature + 1] && categoryCount === 0) continue;
     const column = planColumn(sample, feature, categoryCount, binning);
     if (column) columns.push(column);

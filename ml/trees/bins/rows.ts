@@ -1,23 +1,3 @@
-import type { VectorColumn } from '../../../transforms/batch.js';
-
-/** Checked rows to learn from. The arrays are only valid until the next batch. */
-export interface TrainingBatch {
-  readonly rowCount: number;
-  readonly features: VectorColumn;
-  readonly labels: Float64Array;
-  readonly weights?: Float64Array;
-  /** 1 for each row that only measures the model, to stop boosting early. */
-  readonly heldOut?: Uint8Array;
-}
-
-export interface TrainingSource {
-  readonly featureCount: number;
-  /** The number of categories in each feature that is an index. */
-  readonly categoryCounts: ReadonlyMap<number, number>;
-  /** Gives the same rows on every call. */
-  batches(): AsyncIterable<TrainingBatch>;
-}
-
 /** Rows are stored and worked on in shards. One fits a core's cache, and 16 bits number its rows. */
 export const SHARD_ROWS = 16_384;
 

@@ -3,6 +3,8 @@ import { uniform } from '../random.js';
 
 /** The sample does not follow the model's seed, so that every fit of a search can share its bins. */
 const SAMPLE_SEED = 0x5eed;
+/** Wide rows make a sample smaller, so that it holds no more values than this. */
+const MAX_SAMPLE_VALUES = 2 ** 24;
 
 /** A copy of some rows' features. */
 export interface Rows extends Pick<VectorColumn, 'starts' | 'values' | 'indices'> {
@@ -64,6 +66,7 @@ export class RowSampler {
   private blocks: Block[] = [];
   private rate = 1;
   private rowCount = 0;
+  private valueCount = 0;
   private bytes = 0;
 
   constructor(
@@ -76,13 +79,14 @@ export class RowSampler {
     for (let row = 0; row < rowCount; row++) draws[row] = uniform(SAMPLE_SEED, this.rowCount + row);
     this.rowCount += rowCount;
     const end = starts[rowCount];
+    this.valueCount += end - starts[0];
     const block =
       this.rate < 1
         ? thin({ rowCount, starts, values, indices, draws }, this.rate)
         : { rowCount, starts: starts.slice(), values: values.slice(0, end), indices: indices?.slice(0, end), draws };
     this.blocks.push(block);
     this.bytes += bytesOf(block);
-    const neededRate = this.largestSample / this.rowCount;
+    const neededRate = this.rateFor(this.largestSample);
     if (neededRate < this.rate / 2 && (this.rate < 1 || this.bytes > this.budgetBytes)) {
       this.rate = neededRate;
       this.blocks = this.blocks.map((kept) => thin(kept, neededRate));
@@ -90,13 +94,13 @@ export class RowSampler {
   }
 
   /** Every row, if they all fitted. */
-  allRows(): readonly Rows[] | undefined {
+  allRows(): Rows[] | undefined {
     return this.rate === 1 ? this.blocks : undefined;
   }
 
   /** About `size` rows, chosen uniformly. */
   sample(size: number, featureCount: number): FeatureSample {
-    const rate = size / this.rowCount;
+    const rate = this.rateFor(size);
     const counts = new Int32Array(featureCount);
     const rowCount = this.blocks.reduce((total, block) => total + scatter(block, rate, counts), 0);
     const starts = new Int32Array(featureCount + 1);
@@ -105,5 +109,9 @@ export class RowSampler {
     const next = starts.slice(0, featureCount);
     for (const block of this.blocks) scatter(block, rate, next, values);
     return { rowCount, starts, values };
+  }
+
+  private rateFor(size: number): number {
+    return Math.min(size / this.rowCount, MAX_SAMPLE_VALUES / this.valueCount);
   }
 }

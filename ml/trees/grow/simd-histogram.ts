@@ -7,10 +7,19 @@ const CELL_BYTES = 16;
 const BLOCK_ROWS = 1024;
 const MIN_COPIED_ROWS = 32;
 
+/** Reads both ends of each row. In so short a loop many cache misses overlap, which halves the cost of a small node. */
+function fetchRows(words: Int32Array, wordCount: number, order: Uint16Array, from: number, to: number): number {
+  let bits = 0;
+  for (let at = from; at < to && wordCount > 0; at++) {
+    const start = Math.imul(order[at], wordCount);
+    bits ^= words[start] ^ words[start + wordCount - 1];
+  }
+  return bits & 1;
+}
+
 /**
- * The builder for cells of two sums. It gathers a node's scattered rows into a small block, in loops so short that many
- * cache misses overlap, and has a WebAssembly kernel add both sums at once. The rows themselves stay outside the
- * module's memory, so its 4 GB limit does not bind them.
+ * The builder for cells of two sums. It gathers a node's scattered rows into a small block, and has a WebAssembly kernel
+ * add both sums at once. The rows themselves stay outside the module's memory, so its 4 GB limit does not bind them.
  */
 export class SimdHistogram implements HistogramBuilder {
   private readonly cells: Float64Array;
@@ -20,6 +29,8 @@ export class SimdHistogram implements HistogramBuilder {
   private readonly columns: Int32Array;
   private readonly shardWords: readonly Int32Array[];
   private filled = 0;
+  /** Gives the compiler a reason to keep the reads of `fetchRows`. */
+  fetched = 0;
 
   static create(space: Workspace): SimdHistogram | undefined {
     const { layout } = space.rows;
@@ -57,6 +68,7 @@ export class SimdHistogram implements HistogramBuilder {
       if (count > MIN_COPIED_ROWS && order[place + count - 1] - order[place] === count - 1) {
         this.copyRows(shard, order[place], count);
       } else {
+        this.fetched ^= fetchRows(this.shardWords[shard], this.columns.length >> 2, order, place, place + count);
         this.gatherPairs(first, place, count);
         this.gatherWords(this.shardWords[shard], place, count);
       }

@@ -7,7 +7,7 @@ import type { ForestPlan } from './plans.js';
 import { mllibRules, withGrower } from './session.js';
 import { largestLabel, summarize } from './summary.js';
 
-/** Grows trees whose nodes hold the mean label, or each class's share. The ensemble's outputs are their sums. */
+/** Grows trees whose nodes hold the mean label, or the weight of each class. */
 export async function trainForest(rows: BinnedRows, plan: ForestPlan, threads: number): Promise<Ensemble> {
   const { classCount, entropy, bootstrap } = plan;
   const summary = summarize(rows, classCount);
@@ -20,9 +20,8 @@ export async function trainForest(rows: BinnedRows, plan: ForestPlan, threads: n
     // A bootstrap of very few rows can draw none. That tree then says what all the rows would.
     const isEmpty = sums[values] === 0;
     if (classCount === 0) return [isEmpty ? summary.meanLabel : sums[0] / sums[1]];
-    if (isEmpty) return Array.from(summary.classWeights, (weight) => weight / summary.weight);
-    const classWeights = isTwoClassGini ? [sums[1] - sums[0], sums[0]] : Array.from(sums.subarray(0, classCount));
-    return classWeights.map((weight) => weight / sums[values]);
+    if (isEmpty) return Array.from(summary.classWeights);
+    return isTwoClassGini ? [sums[1] - sums[0], sums[0]] : Array.from(sums.subarray(0, classCount));
   };
   const order = {
     kind: classCount === 0 || isTwoClassGini ? TARGET.label : TARGET.ownClass,

@@ -1,6 +1,6 @@
 // What to train, as plain data that can be sent to any thread. Estimators make these from their parameters.
 
-interface CommonPlan {
+export interface CommonPlan {
   /** 0 for regression. */
   readonly classCount: number;
   /** Trees in a forest, or rounds of boosting. */
