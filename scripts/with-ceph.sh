@@ -22,7 +22,9 @@ state="$(mktemp -d)"
 daemons=()
 stop() {
   # The data is in memory and about to be thrown away, so nothing needs a clean shutdown.
-  if [ ${#daemons[@]} -gt 0 ]; then kill -KILL "${daemons[@]}"; wait; fi 2> /dev/null || true
+  exec 2> /dev/null
+  kill -KILL "${daemons[@]}" || true
+  wait
   rm -rf "$state"
 }
 trap stop EXIT

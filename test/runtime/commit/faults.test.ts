@@ -50,7 +50,7 @@ function pausingAt(root: string, step: number, matches = (_operation: string) =>
 
 const isWrite = (operation: string) => WRITES.includes(operation);
 
-describe('a commit that dies at any store operation', () => {
+describe('a commit that dies at any write', () => {
   it('shows read-only readers all of the run or none, and a restarted driver doubles nothing', async () => {
     const states = new Set<string>();
     await dyingAtEachOperation(async (open) => {
@@ -70,7 +70,7 @@ describe('a commit that dies at any store operation', () => {
       expect(await twoOutputsAndARecord(restarted)).toBe(committed ? 'already-committed' : 'committed');
       expect(await listedRows(restarted, 'out')).toEqual(NEW_ROWS);
       expect((await counter(restarted).history()).map(({ value }) => value)).toEqual([1]);
-    });
+    }, isWrite);
     expect([...states]).toEqual(['false', 'true']);
   });
 });

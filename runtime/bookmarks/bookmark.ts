@@ -1,0 +1,130 @@
+import { inParallel } from '../../storage/in-parallel.js';
+import type { Lake } from '../../storage/lake.js';
+import { RecordLog, type Versioned } from '../../storage/record-log.js';
+import { damagedRecord } from '../../storage/stored-json.js';
+import { MasticError, quoted } from '../../transforms/errors.js';
+import { didYouMean } from '../../transforms/suggest.js';
+import { type BookmarkVersion, countFiles, flatten, type Layer, type Marks, marksOf, stacked } from './layers.js';
+
+const VERSIONS_SHOWN = 20;
+
+export interface BookmarkChange extends Omit<BookmarkVersion, 'layers' | 'files'> {
+  readonly version: number;
+  readonly time: string;
+  readonly runId?: string;
+}
+
+export interface BookmarkSummary {
+  readonly job: string;
+  readonly sources: readonly { readonly name: string; readonly files: number }[];
+  /** The latest changes, newest first. */
+  readonly history: readonly BookmarkChange[];
+}
+
+/** Which files each source of a job has read. Files are known by name, not by time, so a late one is never missed. */
+export class Bookmark {
+  readonly log: RecordLog<BookmarkVersion>;
+
+  constructor(
+    private readonly lake: Lake,
+    readonly job: string,
+  ) {
+    this.log = new RecordLog(lake, lake.records('bookmarks', job));
+  }
+
+  /** The jobs that have a bookmark. */
+  static async jobs(lake: Lake): Promise<string[]> {
+    return (await RecordLog.list(lake, lake.records('bookmarks'))).map(([job]) => job);
+  }
+
+  /** What the latest version is made of, oldest first. */
+  async layers(): Promise<Layer[]> {
+    const latest = await this.log.latest();
+    return latest === undefined ? [] : this.layersOf(latest);
+  }
+
+  async marks(): Promise<Marks> {
+    return flatten((await this.layers()).map(({ marks }) => marks));
+  }
+
+  async summary(): Promise<BookmarkSummary> {
+    const latest = await this.existing();
+    const marks = flatten((await this.layersOf(latest)).map((layer) => layer.marks));
+    const history = (await this.versionsDownFrom(latest.version)).map(
+      ({ version, time, runId, value: { layers: _layers, files: _files, ...change } }) => ({
+        version,
+        time,
+        runId,
+        ...change,
+      }),
+    );
+    return { job: this.job, sources: [...marks].map(([name, files]) => ({ name, files: files.size })), history };
+  }
+
+  /** Forgets what one source has read, or all of them. Returns how many files it forgot. */
+  async reset(source?: string): Promise<number> {
+    await this.existing();
+    let forgotten = 0;
+    await this.log.update(async () => {
+      const marks = await this.marks();
+      if (source !== undefined && !marks.has(source)) {
+        const hint = didYouMean(source, [...marks.keys()], 'Sources');
+        throw noBookmark(`The bookmark of ${this.job} has no source ${quoted(source)}`, hint);
+      }
+      const kept = new Map([...marks].filter(([name]) => source !== undefined && name !== source));
+      forgotten = countFiles(marks) - countFiles(kept);
+      return forgotten === 0 ? undefined : { action: 'reset', source, ...stacked([], kept) };
+    });
+    return forgotten;
+  }
+
+  /** Goes back to how it stood just after `runId`. */
+  async rewind(runId: string): Promise<void> {
+    const { version, value } = await this.versionOfRun(runId);
+    await this.log.update(() => ({ action: 'rewind', toRunId: runId, layers: [...value.layers, version], files: {} }));
+  }
+
+  private async versionOfRun(runId: string): Promise<Versioned<BookmarkVersion>> {
+    const runIds: string[] = [];
+    for (let newest = (await this.existing()).version; newest > 0; newest -= VERSIONS_SHOWN) {
+      for (const version of await this.versionsDownFrom(newest)) {
+        if (version.runId === runId) return version;
+        if (version.runId !== undefined) runIds.push(version.runId);
+      }
+    }
+    const hint = didYouMean(runId, runIds, 'Runs that did');
+    throw noBookmark(`No run ${quoted(runId)} has moved the bookmark of ${this.job}`, hint);
+  }
+
+  private async existing(): Promise<Versioned<BookmarkVersion>> {
+    const latest = await this.log.latest();
+    if (latest !== undefined) return latest;
+    const jobs = await Bookmark.jobs(this.lake);
+    throw noBookmark(
+      `Job ${quoted(this.job)} has no bookmark in ${this.lake.root}`,
+      jobs.length > 0
+        ? didYouMean(this.job, jobs, 'Jobs that have one')
+        : 'A run with --job-bookmark-option job-bookmark-enable makes one.',
+    );
+  }
+
+  private async layersOf(top: Versioned<BookmarkVersion>): Promise<Layer[]> {
+    const below = await inParallel(top.value.layers, (version) => this.at(version));
+    return [...below, top].map(({ version, value }) => ({ version, marks: marksOf(value) }));
+  }
+
+  private versionsDownFrom(newest: number): Promise<Versioned<BookmarkVersion>[]> {
+    const numbers = Array.from({ length: Math.min(newest, VERSIONS_SHOWN) }, (_, index) => newest - index);
+    return inParallel(numbers, (version) => this.at(version));
+  }
+
+  private async at(version: number): Promise<Versioned<BookmarkVersion>> {
+    const found = await this.log.at(version);
+    if (found === undefined) throw damagedRecord(this.log.location, `has lost its version ${version}`);
+    return found;
+  }
+}
+
+function noBookmark(message: string, hint: string): MasticError {
+  return new MasticError({ code: 'BOOKMARK_NOT_FOUND', message, hint });
+}

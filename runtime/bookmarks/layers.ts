@@ -1,0 +1,57 @@
+/** For each source, the mark of each file that has been read, by its stored location. */
+export type Marks = Map<string, Map<string, string>>;
+
+export interface Layer {
+  /** The version of the bookmark that holds these marks. */
+  readonly version: number;
+  readonly marks: Marks;
+}
+
+/** One version of a job's bookmark, as it is stored. */
+export interface BookmarkVersion {
+  readonly action: 'run' | 'reset' | 'rewind';
+  /** How many files the run read. */
+  readonly filesRead?: number;
+  /** The source, if only one was reset. */
+  readonly source?: string;
+  /** The run that it was rewound to. */
+  readonly toRunId?: string;
+  /** The earlier versions whose `files` lie under this one's, oldest first. */
+  readonly layers: readonly number[];
+  readonly files: Readonly<Record<string, Readonly<Record<string, string>>>>;
+}
+
+export function marksOf({ files }: BookmarkVersion): Marks {
+  return new Map(Object.entries(files).map(([source, marks]) => [source, new Map(Object.entries(marks))]));
+}
+
+/** All of `stack` in one, where later marks win. */
+export function flatten(stack: readonly Marks[]): Marks {
+  const merged: Marks = new Map();
+  for (const [source, marks] of stack.flatMap((layer) => [...layer])) {
+    const into = merged.get(source) ?? new Map<string, string>();
+    for (const [path, mark] of marks) into.set(path, mark);
+    merged.set(source, into);
+  }
+  return merged;
+}
+
+export function countFiles(marks: Marks): number {
+  return [...marks.values()].reduce((count, files) => count + files.size, 0);
+}
+
+/**
+ * The version that lays `added` over `layers`. It absorbs the top layers until the next is twice its size, so n files
+ * make at most log₂ n layers to read, and the history grows as n log n where full copies would grow as n².
+ */
+export function stacked(layers: readonly Layer[], added: Marks): Pick<BookmarkVersion, 'layers' | 'files'> {
+  let top = added;
+  let kept = layers.length;
+  while (kept > 0 && countFiles(layers[kept - 1].marks) < 2 * countFiles(top)) {
+    top = flatten([layers[--kept].marks, top]);
+  }
+  return {
+    layers: layers.slice(0, kept).map(({ version }) => version),
+    files: Object.fromEntries([...top].map(([source, marks]) => [source, Object.fromEntries(marks)])),
+  };
+}

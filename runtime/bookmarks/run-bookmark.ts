@@ -1,0 +1,100 @@
+import type { CommittedFile } from '../../storage/committed.js';
+import { inParallel } from '../../storage/in-parallel.js';
+import type { Lake } from '../../storage/lake.js';
+import { MasticError } from '../../transforms/errors.js';
+import type { RunCommit } from '../commit/run-commit.js';
+import { Bookmark } from './bookmark.js';
+import { type BookmarkVersion, flatten, type Marks, stacked } from './layers.js';
+import { haveSameContent, isListedAs, markOf } from './marks.js';
+
+export const BOOKMARK_OPTIONS = ['job-bookmark-enable', 'job-bookmark-disable', 'job-bookmark-pause'] as const;
+
+/** `job-bookmark-pause` reads only what is new, and does not move the bookmark. */
+export type BookmarkOption = (typeof BOOKMARK_OPTIONS)[number];
+
+const FILES_NAMED = 5;
+
+/** A job's bookmark as one run sees it: fixed at the start, and moved by the run's commit. */
+export class RunBookmark {
+  private readonly marks: Marks = new Map();
+  private filesRead = 0;
+
+  private constructor(
+    private readonly lake: Lake,
+    private readonly bookmark: Bookmark,
+    private readonly before: Marks,
+  ) {}
+
+  /** Undefined if bookmarks are off. Otherwise `commit` will move the bookmark, unless it is paused. */
+  static async open(
+    lake: Lake,
+    job: string,
+    option: BookmarkOption,
+    commit: RunCommit,
+  ): Promise<RunBookmark | undefined> {
+    if (option === 'job-bookmark-disable') return undefined;
+    const bookmark = new Bookmark(lake, job);
+    const run = new RunBookmark(lake, bookmark, await bookmark.marks());
+    if (option === 'job-bookmark-enable') commit.addRecord({ log: bookmark.log, change: () => run.advance() });
+    return run;
+  }
+
+  hasReadFrom(source: string): boolean {
+    return this.before.has(source);
+  }
+
+  /** The files that `source` has yet to read, with a warning if any were rewritten. The commit marks them as read. */
+  async take<File extends CommittedFile>(
+    source: string,
+    listed: readonly File[],
+  ): Promise<{ files: File[]; warnings: string[] }> {
+    const changed = listed
+      .map((file) => ({ file, path: this.lake.toStored(file.path) }))
+      .map((entry) => ({ ...entry, old: this.before.get(source)?.get(entry.path) }))
+      .filter(({ file, old }) => old === undefined || !isListedAs(old, file));
+    const marked = await inParallel(changed, async (entry) => ({
+      ...entry,
+      mark: await markOf(this.lake.store, entry.file),
+    }));
+    const unread = marked.filter(({ old, mark }) => old === undefined || !haveSameContent(old, mark));
+    // A file that was only touched gets its new mark too, so that it is not hashed for ever.
+    if (marked.length > 0) this.marks.set(source, new Map(marked.map(({ path, mark }) => [path, mark])));
+    this.filesRead += unread.length;
+
+    const rewritten = unread.filter(({ old }) => old !== undefined).map(({ file }) => file.path);
+    const warnings = rewritten.length === 0 ? [] : [rewrittenWarning(source, rewritten)];
+    return { files: unread.map(({ file }) => file), warnings };
+  }
+
+  private async advance(): Promise<BookmarkVersion | undefined> {
+    if (this.filesRead === 0) return undefined;
+    const layers = await this.bookmark.layers();
+    const now = flatten(layers.map(({ marks }) => marks));
+    for (const [source, files] of this.marks) {
+      for (const path of files.keys()) {
+        const mark = now.get(source)?.get(path);
+        if (mark !== undefined && mark !== this.before.get(source)?.get(path)) throw this.readElsewhere(path);
+      }
+    }
+    return { action: 'run', filesRead: this.filesRead, ...stacked(layers, this.marks) };
+  }
+
+  private readElsewhere(path: string): MasticError {
+    return new MasticError({
+      code: 'BOOKMARK_CONFLICT',
+      message: `Another run of ${this.bookmark.job} has just committed ${this.lake.fromStored(path)}, which this run read too, so this one committed nothing`,
+      hint: 'No row was lost or doubled. Run again to read whatever is still new.',
+      retryable: true,
+    });
+  }
+}
+
+function rewrittenWarning(source: string, paths: readonly string[]): string {
+  const more = paths.length > FILES_NAMED ? `, and ${paths.length - FILES_NAMED} more` : '';
+  const count = paths.length === 1 ? '1 file was' : `${paths.length} files were`;
+  return (
+    `${count} rewritten after source ${source} had read ${paths.length === 1 ? 'it' : 'them'}: ` +
+    `${paths.slice(0, FILES_NAMED).join(', ')}${more}. ` +
+    'A rewritten file is read again in full, so an appended output now holds its old rows too.'
+  );
+}

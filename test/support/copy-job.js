@@ -1,0 +1,28 @@
+// The smallest bookmarked append: copies each new file under in/ to out/. Plain JavaScript, so that a child can run it.
+import { randomUUID } from 'node:crypto';
+import { RunBookmark } from '#dist/runtime/bookmarks/run-bookmark.js';
+import { RunCommit } from '#dist/runtime/commit/run-commit.js';
+import { listCommitted } from '#dist/storage/committed.js';
+
+export async function copyNewFiles(
+  lake,
+  { runId = randomUUID(), option = 'job-bookmark-enable', from = 'in', beforeCommit } = {},
+) {
+  const commit = new RunCommit(lake, { job: 'copy', runId });
+  try {
+    const bookmark = await RunBookmark.open(lake, 'copy', option, commit);
+    const { files, warnings } = await bookmark.take(from, await listCommitted(lake, lake.resolve(from)));
+    const copies = [];
+    for (const file of files) {
+      const path = `part-${randomUUID()}`;
+      const staged = `${commit.stagingFolder}/${path}`;
+      await lake.store.put(staged, await lake.store.readRange(file, { start: 0, end: file.size }));
+      copies.push({ staged, path, size: file.size });
+    }
+    commit.addOutput({ destination: lake.resolve('out'), mode: 'append', files: copies });
+    await beforeCommit?.();
+    return { outcome: await commit.commit(), read: files.length, warnings };
+  } finally {
+    await commit.abort();
+  }
+}
