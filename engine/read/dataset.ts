@@ -1,5 +1,6 @@
 import type { ObjectInfo } from '../../storage/store.js';
 import type { ErrorRecord } from '../../transforms/error-record.js';
+import type { MasticError } from '../../transforms/errors.js';
 import type { ReadFormat, ReadOptions } from '../../transforms/read-options.js';
 import type { Field } from '../../transforms/types.js';
 
@@ -19,11 +20,33 @@ export interface FileSet {
   readonly options: ReadOptions;
   /** A table's stored columns. The files may add to them or widen them. */
   readonly storedColumns?: readonly Field[];
+  /** What was noticed while finding the files. The dataset passes it on. */
+  readonly warnings?: readonly string[];
+}
+
+export interface DatasetFile extends DataFile {
+  /** Its place in `Dataset.reading.layouts`. */
+  readonly layout: number;
+  /** Its good records. Set once the file is verified. */
+  readonly rowCount?: number;
+}
+
+/** The reader's own part of a dataset. */
+export interface Reading {
+  /** The options and warnings of the file set, before any guess. */
+  readonly given: Pick<FileSet, 'options' | 'warnings'>;
+  readonly layouts: readonly unknown[];
+  /** How each of the dataset's columns is made. */
+  readonly plans: readonly unknown[];
+  /** What the format needs to know of whole records. */
+  readonly recordPlan?: unknown;
 }
 
 /** A file set whose format and columns are known. Plain JSON, so that a task can carry it. */
 export interface Dataset extends FileSet {
   readonly format: ReadFormat;
+  /** Without the empty ones. Any subset of them can be scanned. */
+  readonly files: readonly DatasetFile[];
   /** The caller's options, with every guess filled in. Passing them again gives the same reading. */
   readonly options: ReadOptions;
   /** Without the partition keys. */
@@ -34,6 +57,16 @@ export interface Dataset extends FileSet {
   readonly warnings: readonly string[];
   /** Records that a scan leaves out. Only a verified dataset has any. */
   readonly errorCount: number;
+  /** The records that a scan gives. Only a verified dataset knows. */
+  readonly rowCount?: number;
+  readonly reading: Reading;
+}
+
+/** A first look at one file. */
+export interface FileSniff {
+  readonly format: ReadFormat;
+  /** Those of its first records. */
+  readonly columnNames: readonly string[];
 }
 
 export interface ScanRequest {
@@ -43,6 +76,8 @@ export interface ScanRequest {
 
 /** The one way in for files, shared by jobs and the crawler. */
 export interface DatasetReader {
+  /** For each file, its format and column names; or why it cannot be read; or undefined if it is empty. */
+  sniff(files: readonly DataFile[], options: ReadOptions): Promise<(FileSniff | MasticError | undefined)[]>;
   /** Infers from a sample. Small inputs, Parquet, and file versions that were verified before come back verified. */
   open(files: FileSet): Promise<Dataset>;
   /** Reads everything that is not yet verified, widens the columns to fit, and finds the bad records. */

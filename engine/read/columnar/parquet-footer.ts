@@ -1,0 +1,113 @@
+import { createHash } from 'node:crypto';
+
+/** What a Parquet footer says that can be had without DuckDB. */
+export interface Footer {
+  /** Equal for files with the same schema. */
+  readonly schemaHash: string;
+  readonly columnNames: readonly string[];
+  readonly rowCount: number;
+  /** Those of the first row group, by Parquet's numbers. */
+  readonly codecs: readonly number[];
+}
+
+/** A Thrift struct, by field number. */
+type Struct = Record<number, unknown>;
+
+const FILE = { schema: 2, rowCount: 3, rowGroups: 4 };
+const ELEMENT = { name: 4, childCount: 5 };
+const [GROUP_COLUMNS, COLUMN_METADATA, METADATA_CODEC] = [1, 3, 4];
+
+/** Throws if the footer is damaged. */
+export function parseFooter(bytes: Buffer): Footer {
+  const thrift = new CompactReader(bytes);
+  let [schemaHash, rowCount] = ['', 0];
+  let elements: Struct[] = [];
+  let firstGroup: Struct = {};
+  for (const [id, type] of thrift.fields()) {
+    const start = thrift.at;
+    if (id === FILE.rowGroups && schemaHash !== '') {
+      if (thrift.listHeader().size > 0) firstGroup = thrift.struct();
+      break;
+    }
+    const value = thrift.value(type);
+    if (id === FILE.rowCount) rowCount = value as number;
+    if (id !== FILE.schema) continue;
+    elements = value as Struct[];
+    schemaHash = createHash('sha256').update(bytes.subarray(start, thrift.at)).digest('hex');
+  }
+  if (schemaHash === '') throw new Error('it has no schema');
+
+  const columnNames: string[] = [];
+  let descendants = 0;
+  for (const element of elements.slice(1)) {
+    if (descendants === 0) columnNames.push(String(element[ELEMENT.name]));
+    else descendants--;
+    descendants += (element[ELEMENT.childCount] as number | undefined) ?? 0;
+  }
+  const columns = (firstGroup[GROUP_COLUMNS] ?? []) as Struct[];
+  const codecs = columns.map((column) => (column[COLUMN_METADATA] as Struct | undefined)?.[METADATA_CODEC] as number);
+  return { schemaHash, columnNames, rowCount, codecs };
+}
+
+const Type = { true: 1, false: 2, byte: 3, double: 7, binary: 8, list: 9, set: 10, struct: 12 };
+
+/** Thrift's compact protocol, as far as Parquet uses it. */
+class CompactReader {
+  at = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  *fields(): Iterable<[id: number, type: number]> {
+    for (let id = 0, header = this.byte(); header !== 0; header = this.byte()) {
+      id = header >> 4 === 0 ? this.signed() : id + (header >> 4);
+      yield [id, header & 15];
+    }
+  }
+
+  struct(): Struct {
+    const struct: Struct = {};
+    for (const [id, type] of this.fields()) struct[id] = this.value(type);
+    return struct;
+  }
+
+  listHeader(): { size: number; type: number } {
+    const header = this.byte();
+    const size = header >> 4 === 15 ? this.unsigned() : header >> 4;
+    if (size > this.bytes.length) throw new Error('a list is longer than the footer');
+    return { size, type: header & 15 };
+  }
+
+  value(type: number): unknown {
+    if (type === Type.true || type === Type.false) return type === Type.true;
+    if (type === Type.byte) return this.byte();
+    if (type < Type.double) return this.signed();
+    if (type === Type.double) return this.take(8).readDoubleLE();
+    if (type === Type.binary) return this.take(this.unsigned());
+    if (type === Type.struct) return this.struct();
+    if (type !== Type.list && type !== Type.set) throw new Error(`it has a field of unknown type ${type}`);
+    const list = this.listHeader();
+    return Array.from({ length: list.size }, () => this.value(Math.max(list.type, Type.byte)));
+  }
+
+  private take(length: number): Buffer {
+    this.at += length;
+    return this.bytes.subarray(this.at - length, this.at);
+  }
+
+  private byte(): number {
+    return this.bytes.readUInt8(this.at++);
+  }
+
+  private unsigned(): number {
+    for (let value = 0, scale = 1; ; scale *= 128) {
+      const byte = this.byte();
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+  }
+
+  private signed(): number {
+    const value = this.unsigned();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+}

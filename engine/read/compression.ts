@@ -1,0 +1,42 @@
+import { pipeline, Readable } from 'node:stream';
+import { MEBIBYTE } from './problems.js';
+
+export type Compression = 'none' | 'gzip' | 'zstd';
+
+/** Four bytes of zstd can stand for 128 KB, so a small step keeps what one step yields small too. */
+const ZSTD_STEP = 1024;
+
+/** DuckDB's name for it. */
+export const compressionSql = (compression: Compression): string =>
+  `'${compression === 'none' ? 'uncompressed' : compression}'`;
+
+export function compressionOf(start: Buffer): Compression {
+  if (start[0] === 0x1f && start[1] === 0x8b) return 'gzip';
+  return start.length >= 4 && start.readUInt32LE(0) === 0xfd2fb528 ? 'zstd' : 'none';
+}
+
+/** Throws if the data is damaged or ends early. */
+export function decompress(compression: Compression, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  if (compression === 'none') return chunks;
+  return compression === 'gzip' ? gunzip(chunks) : unzstd(chunks);
+}
+
+async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  const { createGunzip } = await import('node:zlib');
+  // A failure anywhere in the pipeline destroys its last stream, and so reaches the caller.
+  yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGunzip({ chunkSize: MEBIBYTE / 8 }), () => {});
+}
+
+async function* unzstd(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  const { Decompress } = await import('fzstd');
+  const blocks: Buffer[] = [];
+  const stream = new Decompress((block) => blocks.push(Buffer.from(block)));
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at += ZSTD_STEP) {
+      stream.push(chunk.subarray(at, at + ZSTD_STEP));
+      yield* blocks.splice(0);
+    }
+  }
+  stream.push(new Uint8Array(), true);
+  yield* blocks;
+}

@@ -1,0 +1,16 @@
+import type { Lake } from '../../storage/lake.js';
+import type { Database } from '../database.js';
+import type { DatasetReader } from './dataset.js';
+import { Notes } from './notes.js';
+import { Reader } from './reader.js';
+import { Workspace } from './source-file.js';
+
+export interface ReaderOptions {
+  /** Whether what was verified may be written to the lake, for later runs. What is there is always used. */
+  readonly remember?: boolean;
+}
+
+/** The reader of a database. What it rewrites or downloads lasts until the database is closed. */
+export function createReader(database: Database, lake: Lake, { remember = false }: ReaderOptions = {}): DatasetReader {
+  return new Reader(new Workspace(database, lake.store), new Notes(lake, remember));
+}

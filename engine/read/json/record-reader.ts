@@ -1,0 +1,77 @@
+import type { ErrorRecord } from '../../../transforms/error-record.js';
+import { checkColumnCount, MEBIBYTE, option } from '../problems.js';
+import type { TextSource } from '../text/text-source.js';
+import type { JsonParser, JsonValue } from './parser.js';
+import { type RecordSink, RecordSplitter } from './record-splitter.js';
+import { ShapeBuilder } from './shape.js';
+import { shapePattern } from './shape-pattern.js';
+
+/** DuckDB needs to be told of records longer than this many characters. */
+const LONG_RECORD = 4 * MEBIBYTE;
+/** Compiling a pattern pays only after this many records. */
+const FIRST_PATTERN_AT = 1000;
+export const LONGEST_PATTERN = 400_000;
+
+export interface RecordBatch {
+  readonly records: string[];
+  readonly errors: ErrorRecord[];
+}
+
+/** One pass over a file's records, which learns their shape on the way. */
+export class RecordReader implements RecordSink {
+  readonly builder = new ShapeBuilder();
+  readonly splitter: RecordSplitter;
+  hasLongRecords = false;
+  private batch: RecordBatch = { records: [], errors: [] };
+  /** Matches records of the shape so far, several times faster than they can be parsed. */
+  private known: RegExp | undefined;
+  private knownRevision = -1;
+  private parsedCount = 0;
+  private nextPatternAt = FIRST_PATTERN_AT;
+
+  constructor(
+    private readonly text: TextSource,
+    recordKeys: readonly string[],
+  ) {
+    this.splitter = new RecordSplitter(text.file.path, recordKeys, this);
+  }
+
+  async *batches(whole: boolean): AsyncIterable<RecordBatch> {
+    for await (const _ of this.text.split(this.splitter, whole)) {
+      yield this.batch;
+      this.batch = { records: [], errors: [] };
+    }
+  }
+
+  skipKnown(parser: JsonParser): boolean {
+    try {
+      return this.known !== undefined && parser.skip(this.known);
+    } catch {
+      // The pattern or the record is too large for the regular expression engine.
+      this.known = undefined;
+      return false;
+    }
+  }
+
+  record(text: string, value?: Map<string, JsonValue>): void {
+    this.batch.records.push(text);
+    if (text.length > LONG_RECORD) this.hasLongRecords = true;
+    if (!value) return;
+    const { builder } = this;
+    builder.add(value);
+    checkColumnCount(
+      this.text.file.path,
+      builder.columnCount,
+      `If its records are further in, set ${option('recordPath')}. Keys that are data belong in a nested object.`,
+    );
+    if (++this.parsedCount < this.nextPatternAt || builder.revision === this.knownRevision) return;
+    const pattern = shapePattern(builder.shape, 'javascript');
+    this.known = pattern.length > LONGEST_PATTERN ? undefined : new RegExp(pattern, 'y');
+    this.knownRevision = builder.revision;
+    this.nextPatternAt = this.parsedCount * 2;
+  }
+
+  bad(error: ErrorRecord): void {
+    this.batch.errors.push(error);
+  }
+}

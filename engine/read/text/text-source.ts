@@ -1,0 +1,158 @@
+import { isUtf8 } from 'node:buffer';
+import { invalidArgument, quoted } from '../../../transforms/errors.js';
+import type { Compression } from '../compression.js';
+import type { SurveyRequest } from '../format.js';
+import { LIMITS, MEBIBYTE, Misfit, option, pastLimit, unreadable } from '../problems.js';
+import type { SourceFile } from '../source-file.js';
+import { guessCodePage, MIXED_UTF8, markedEncoding, UTF8_SEQUENCE } from './guess-encoding.js';
+
+export const UTF8 = 'utf-8';
+
+/** The part of a layout that all text formats share. */
+export interface TextLayout {
+  readonly compression: Compression;
+  readonly encoding: string;
+}
+
+/** Cuts text into records. */
+export interface Splitter {
+  /** The line that it has reached, counted from 1. */
+  readonly line: number;
+  /** Takes the whole records at the start of `text`, and returns their length. `last` says that no more will come. */
+  take(text: string, last: boolean): number;
+}
+
+class NotUtf8 extends Misfit {
+  constructor(readonly bytes: Buffer) {
+    super('The text is not UTF-8');
+  }
+}
+
+/** A file's text in one encoding. */
+export class TextSource {
+  constructor(
+    readonly file: SourceFile,
+    readonly encoding: string,
+    readonly warnings: readonly string[] = [],
+  ) {}
+
+  /** The text of the file's head. */
+  async start(): Promise<string> {
+    const { bytes, complete } = await this.file.head();
+    return (await createDecoder(this.encoding))(bytes, complete).replace(/^\ufeff+/, '');
+  }
+
+  /** Runs the head, or the whole file, through `splitter`. Yields whenever it may have taken something. */
+  async *split(splitter: Splitter, whole: boolean): AsyncIterable<void> {
+    const head = await this.file.head();
+    if (head.complete || !whole) {
+      splitter.take(await this.start(), head.complete);
+      yield;
+      return;
+    }
+    if (head.compression !== 'none' && this.file.size < MEBIBYTE * 8) await this.file.checkIntact();
+    const decode = await createDecoder(this.encoding);
+    let [pending, retryLength, first] = ['', 0, true];
+    for await (const chunk of this.file.chunks()) {
+      pending += first ? decode(chunk, false).replace(/^\ufeff+/, '') : decode(chunk, false);
+      first = false;
+      // A long record is tried again only when the text has doubled, which keeps the work linear.
+      if (pending.length < retryLength) continue;
+      pending = pending.slice(splitter.take(pending, false));
+      retryLength = Math.min(pending.length * 2, LIMITS.recordLength + 1);
+      if (pending.length > LIMITS.recordLength) {
+        const cause = `has a record of more than ${LIMITS.recordLength / MEBIBYTE} MB at line ${splitter.line}`;
+        const hint = `Look there for a quote or bracket that is never closed. If the records of a JSON file are inside one object, set ${option('recordPath')}.`;
+        throw pastLimit(this.file.path, cause, hint);
+      }
+      yield;
+    }
+    splitter.take(pending + decode(Buffer.alloc(0), true), true);
+    yield;
+  }
+}
+
+/** Calls `read` with the file's text, and once more if its encoding turns out to be another. */
+export async function withText<T>(
+  file: SourceFile,
+  { options, storedNames }: SurveyRequest,
+  read: (text: TextSource) => Promise<T>,
+): Promise<T> {
+  const { bytes } = await file.head();
+  const given = options.encoding?.toLowerCase().replace(/^utf8$/, UTF8);
+  const marked = markedEncoding(bytes);
+  // A table's encoding was guessed from other files, so it only says which code page to take if UTF-8 fails.
+  const fallback = storedNames && !given?.startsWith('utf') ? given : undefined;
+  const first = marked ?? (storedNames ? UTF8 : (given ?? UTF8));
+  try {
+    return await read(new TextSource(file, first));
+  } catch (error) {
+    if (!(error instanceof NotUtf8)) throw error;
+    if (given === UTF8 && !storedNames) {
+      throw unreadable(file.path, 'is not valid UTF-8', `Correct ${option('encoding')}, or leave it out.`);
+    }
+    const hadUtf8 = marked === UTF8 || (isUtf8(wholeCharacters(bytes)) && bytes.some((byte) => byte > 0x7f));
+    const encoding = hadUtf8 ? MIXED_UTF8 : (fallback ?? (await guessCodePage(error.bytes)));
+    const taken =
+      encoding === MIXED_UTF8
+        ? 'has bytes that are not UTF-8, which were read as windows-1252'
+        : `is not UTF-8, and was read as ${encoding}`;
+    const warnings = encoding === given ? [] : [`${taken}. If its text looks wrong, set ${option('encoding')}.`];
+    return read(new TextSource(file, encoding, warnings));
+  }
+}
+
+export function countLineEnds(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}
+
+/** Decodes one chunk after another. */
+type Decoder = (bytes: Buffer, last: boolean) => string;
+
+async function createDecoder(encoding: string): Promise<Decoder> {
+  if (encoding === UTF8) {
+    return byWholeCharacters((bytes) => {
+      if (!isUtf8(bytes)) throw new NotUtf8(bytes);
+      return bytes.toString();
+    });
+  }
+  const { default: iconv } = await import('iconv-lite');
+  // Windows keeps the five bytes that this code page leaves out, as control characters.
+  const western = (text: string): string =>
+    text.replace(/[\x80\x82-\x8c\x8e\x91-\x9c\x9e\x9f]/g, (byte) =>
+      iconv.decode(Buffer.from(byte, 'latin1'), 'cp1252'),
+    );
+  if (encoding === 'windows-1252') return (bytes) => western(bytes.toString('latin1'));
+  if (encoding === MIXED_UTF8) {
+    const foreign = new RegExp(`((?:${UTF8_SEQUENCE.source})+)|[\\x80-\\xff]`, 'g');
+    return byWholeCharacters((bytes) =>
+      bytes
+        .toString('latin1')
+        .replace(foreign, (byte, utf8) => (utf8 ? Buffer.from(utf8, 'latin1').toString() : western(byte))),
+    );
+  }
+  const name = quoted(encoding);
+  if (!iconv.encodingExists(encoding)) {
+    throw invalidArgument(`There is no encoding ${name}`, 'Give a name such as utf-8, windows-1252 or shift_jis.');
+  }
+  const decoder = iconv.getDecoder(encoding);
+  return (bytes, last) => decoder.write(bytes) + ((last && decoder.end()) || '');
+}
+
+function byWholeCharacters(decode: (bytes: Buffer) => string): Decoder {
+  let rest: Buffer = Buffer.alloc(0);
+  return (chunk, last) => {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    const whole = last ? bytes : wholeCharacters(bytes);
+    rest = bytes.subarray(whole.length);
+    return decode(whole);
+  };
+}
+
+/** Leaves out a last UTF-8 character that may go on in the next chunk. */
+function wholeCharacters(bytes: Buffer): Buffer {
+  for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3) && bytes[at] > 0x7f; at--) {
+    if (bytes[at] >= 0xc0) return bytes.subarray(0, at);
+  }
+  return bytes;
+}

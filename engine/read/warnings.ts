@@ -1,0 +1,42 @@
+import type { DataFile } from './dataset.js';
+import type { Survey } from './format.js';
+import { counted } from './problems.js';
+
+const MOST_WARNINGS = 20;
+
+export interface SurveyedFile {
+  readonly file: DataFile;
+  readonly survey: Survey;
+}
+
+/** What was noticed in the files, with each matter told once. */
+export function fileWarnings(surveyed: readonly SurveyedFile[]): string[] {
+  const pathsByWarning = new Map<string, string[]>();
+  for (const { file, survey } of surveyed) {
+    for (const warning of survey.warnings) {
+      const paths = pathsByWarning.get(warning) ?? [];
+      pathsByWarning.set(warning, paths);
+      paths.push(file.path);
+    }
+  }
+  return Array.from(pathsByWarning, ([warning, paths]) => {
+    const others = paths.length > 1 ? `, like ${counted(paths.length - 1, 'other file')},` : '';
+    return `${paths[0]}${others} ${warning}`;
+  });
+}
+
+export function badRecordsWarning(surveyed: readonly SurveyedFile[], errorCount: number): string[] {
+  const first = surveyed.find(({ survey }) => survey.errors.length > 0);
+  if (!first) return [];
+  const [{ line, reason }] = first.survey.errors;
+  const which = errorCount === 1 ? 'was set aside, at' : 'were set aside, the first at';
+  return [`${counted(errorCount, 'bad record')} ${which} line ${line} of ${first.file.path}: ${reason}.`];
+}
+
+export function atMostAFew(warnings: readonly string[]): string[] {
+  if (warnings.length <= MOST_WARNINGS) return [...warnings];
+  return [
+    ...warnings.slice(0, MOST_WARNINGS),
+    `There are ${counted(warnings.length - MOST_WARNINGS, 'more warning')} like these.`,
+  ];
+}
