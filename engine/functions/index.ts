@@ -2,6 +2,10 @@ import type { FunctionDefinition, FunctionTable } from './definition.js';
 import { AGGREGATES } from './table/aggregates.js';
 import { ARITHMETIC } from './table/arithmetic.js';
 import { ARRAYS } from './table/arrays.js';
+import { DATE_ARITHMETIC } from './table/date-arithmetic.js';
+import { DATES } from './table/dates.js';
+import { ENCODINGS } from './table/encodings.js';
+import { JSON_FUNCTIONS } from './table/json.js';
 import { LAMBDAS } from './table/lambdas.js';
 import { LOGIC } from './table/logic.js';
 import { MAPS } from './table/maps.js';
@@ -16,6 +20,10 @@ const TABLES: readonly FunctionTable[] = [
   AGGREGATES,
   ARITHMETIC,
   ARRAYS,
+  DATE_ARITHMETIC,
+  DATES,
+  ENCODINGS,
+  JSON_FUNCTIONS,
   LAMBDAS,
   LOGIC,
   MAPS,
@@ -41,8 +49,15 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   ceil: ['ceiling'],
   chr: ['char'],
   collect_list: ['array_agg'],
+  current_date: ['curdate'],
+  current_timestamp: ['now', 'localtimestamp'],
+  date_add: ['dateadd'],
+  date_part: ['datepart', 'extract'],
+  datediff: ['date_diff'],
+  dayofmonth: ['day'],
   element_at: ['try_element_at'],
   first: ['first_value', 'any_value'],
+  format_string: ['printf'],
   get_item: ['get'],
   last: ['last_value'],
   length: ['len', 'char_length', 'character_length'],
@@ -53,10 +68,12 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   pow: ['power'],
   rand: ['random'],
   rlike: ['regexp', 'regexp_like'],
+  sha1: ['sha'],
   signum: ['sign'],
   size: ['cardinality'],
   stddev: ['std', 'stddev_samp'],
   substring: ['substr'],
+  to_timestamp: ['try_to_timestamp'],
   upper: ['ucase'],
   variance: ['var_samp'],
 };

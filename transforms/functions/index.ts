@@ -1,3 +1,12 @@
 export { col, lit } from '../column.js';
 export { udf } from '../udf.js';
 export { Window } from '../window.js';
+export * from './aggregates.js';
+export * from './arrays.js';
+export * from './conditions.js';
+export * from './dates.js';
+export * from './encodings.js';
+export * from './maps-and-structs.js';
+export * from './maths.js';
+export * from './strings.js';
+export * from './windows.js';

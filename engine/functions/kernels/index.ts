@@ -5,10 +5,13 @@ import type { BatchFunction } from '../../../transforms/user-function.js';
 import type { Value } from '../../../transforms/values.js';
 import type { Call, Typed } from '../definition.js';
 import { DECIMAL_KERNELS } from './decimals.js';
+import { FORMAT_KERNELS } from './formats.js';
+import { HASH_KERNELS } from './hashes.js';
 import type { Kernel, KernelState } from './kernel.js';
 import { REGEX_KERNELS } from './regex.js';
+import { TEXT_KERNELS } from './text.js';
 
-const KERNELS = { ...DECIMAL_KERNELS, ...REGEX_KERNELS };
+const KERNELS = { ...DECIMAL_KERNELS, ...FORMAT_KERNELS, ...HASH_KERNELS, ...REGEX_KERNELS, ...TEXT_KERNELS };
 const PREFIX = 'functions.';
 
 export type KernelName = keyof typeof KERNELS;
