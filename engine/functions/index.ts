@@ -15,6 +15,7 @@ import { STATISTICS } from './table/statistics.js';
 import { STRINGS } from './table/strings.js';
 import { STRUCTS } from './table/structs.js';
 import { WINDOWS } from './table/windows.js';
+import { VECTORS } from './vectors.js';
 
 const TABLES: readonly FunctionTable[] = [
   AGGREGATES,
@@ -32,6 +33,7 @@ const TABLES: readonly FunctionTable[] = [
   STATISTICS,
   STRINGS,
   STRUCTS,
+  VECTORS,
   WINDOWS,
 ];
 

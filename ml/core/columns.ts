@@ -29,3 +29,19 @@ export function denseValues({ starts, values, indices }: VectorColumn, rowCount:
 export function firstNull({ nulls }: NumberColumn | VectorColumn, rowCount: number): number {
   return nulls ? nulls.subarray(0, rowCount).indexOf(1) : -1;
 }
+
+/** The same vectors with each stored value changed. Sparse stays sparse. */
+export function mapEntries(
+  vectors: VectorColumn,
+  rowCount: number,
+  change: (value: number, index: number, row: number) => number,
+): VectorColumn {
+  const { starts, values, indices } = vectors;
+  const changed = new Float64Array(starts[rowCount]);
+  for (let row = 0; row < rowCount; row++) {
+    for (let at = starts[row], start = at, end = starts[row + 1]; at < end; at++) {
+      changed[at] = change(values[at], indices ? indices[at] : at - start, row);
+    }
+  }
+  return { ...vectors, values: changed };
+}

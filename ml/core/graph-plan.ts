@@ -51,7 +51,6 @@ export class GraphPlan {
   }
 
   private exprOf(made: BoundStep): Expr {
-    if (made.step.expr) return made.step.expr(this.readPlaced(made.sources));
     const { fn, leaves } = stageFunction(made);
     return { kind: 'udf', fn, args: this.readPlaced(leaves) };
   }

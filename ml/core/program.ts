@@ -18,12 +18,12 @@ export interface Program {
   readonly outputs: readonly number[];
 }
 
-/** The program that gives `wanted`. It takes from the engine what the engine makes, and what `leaveOut` picks. */
+/** The program that gives `wanted`. From the engine it takes input columns, conversions, and what `leaveOut` picks. */
 export function fuse(wanted: readonly Source[], leaveOut: (step: Step) => boolean = () => false): Program {
   const leaves: Source[] = [];
   const nodes: ColumnNode[] = [];
   const isFused = ({ node: { made, field }, as }: Source): boolean =>
-    !!made && !made.step.expr && !made.step.dropsNulls && !leaveOut(made.step) && sameType(field.type, as.type);
+    !!made && !made.step.dropsNulls && !leaveOut(made.step) && as.plain && sameType(field.type, as.type);
   const leafIndex = ({ node, as, field }: Source): number =>
     leaves.findIndex((leaf) => leaf.node === node && leaf.as === as && leaf.field.name === field.name);
   const visit = (source: Source): void => {

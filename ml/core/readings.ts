@@ -6,6 +6,8 @@ import { castToText, parseNumber, parseTime } from './casts.js';
 /** A form that stages take their input in, and the way to it from a column: in the engine, and for one value. */
 export interface Reading {
   readonly type: DataType;
+  /** Whether a column that already has this type is taken as it is. */
+  readonly plain: boolean;
   /** Completes "needs …". */
   readonly wanted: string;
   /** What to do about a column that it does not accept. */
@@ -21,6 +23,7 @@ const isScalar = (type: DataType): boolean =>
 
 export const NUMBER: Reading = {
   type: Types.double,
+  plain: true,
   wanted: 'numbers',
   hint: "Cast it with col(name).cast('double'), or put categories through a StringIndexer.",
   accepts: isNumberLike,
@@ -42,6 +45,7 @@ export const LOOSE_NUMBER: Reading = {
 
 export const VECTOR: Reading = {
   type: Types.vector,
+  plain: true,
   wanted: 'vectors',
   hint: 'Make one with VectorAssembler, or with arrayToVector.',
   accepts: (type) => type.kind === 'vector',
@@ -51,6 +55,7 @@ export const VECTOR: Reading = {
 
 export const TEXT: Reading = {
   type: Types.string,
+  plain: true,
   wanted: 'text, or values that can be spelt as text',
   hint: 'Pick a field of a struct by its path, or explode an array first.',
   accepts: isScalar,
@@ -79,6 +84,7 @@ export function category(fittedOn: 'integer' | 'floating' | 'other'): Reading {
 
 export const TOKENS: Reading = {
   type: Types.array(Types.string),
+  plain: true,
   wanted: 'arrays of text',
   hint: 'Split text with RegexTokenizer first.',
   accepts: (type) => type.kind === 'array' && (type.element.kind === 'string' || type.element.kind === 'null'),
@@ -89,6 +95,7 @@ export const TOKENS: Reading = {
 /** Seconds since 1970. Text that is no time becomes null, and is warned of. */
 export const TIME: Reading = {
   type: Types.double,
+  plain: false,
   wanted: 'dates or timestamps',
   hint: 'Parse it with toTimestamp or toDate first.',
   accepts: (type) => isTemporal(type) || type.kind === 'string',

@@ -2,6 +2,7 @@ import { locate } from '../../transforms/errors.js';
 import type { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import type { JsonObject } from '../../transforms/json.js';
 import { Site } from '../../transforms/site.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
 import type { Field } from '../../transforms/types.js';
 import { inputSchemaOf } from './input-schema.js';
 import { type ParamSpecs, resolveParams } from './params.js';
@@ -13,6 +14,8 @@ import type { FindField, Step } from './step.js';
 export interface Definition {
   readonly type: string;
   readonly params: ParamSpecs;
+  /** Throws if parameters that are each allowed do not go together. */
+  check?(params: never, type: string): unknown;
 }
 
 /** Something set up by parameters. It never changes: `copy` gives one with other values. */
@@ -25,9 +28,17 @@ export abstract class Configured<P extends object = object> {
   readonly params: P;
 
   constructor(options: Partial<P> = {}) {
-    const { type, params } = new.target.definition;
+    const { type, params, check } = new.target.definition;
     this.type = type;
     this.params = resolveParams(type, params, options) as P;
+    check?.(this.params as never, type);
+  }
+
+  /** @internal Throws unless this is a parameter's name, and a value that it takes. */
+  checkParam(name: string, value: unknown): void {
+    const { params } = (this.constructor as typeof Configured).definition;
+    checkOptionNames(this.type, { [name]: value }, Object.keys(params));
+    params[name](value, `${this.type}'s ${name}`);
   }
 
   /** The same, with these parameters changed. */
@@ -36,7 +47,7 @@ export abstract class Configured<P extends object = object> {
   }
 }
 
-/** Runs an action on a frame, and has its errors name the user's line. */
+/** @internal Runs an action on a frame, and has its errors name the user's line. */
 export async function act<T>(verb: string, frame: DynamicFrame, action: (rows: StagedRows) => Promise<T>): Promise<T> {
   const rows = StagedRows.of(verb, frame);
   const site = new Site(rows.session.node);
@@ -78,7 +89,7 @@ export abstract class Model<P extends object = object, State = unknown> extends 
   /** @internal What fitting found, as plain data. */
   readonly state: State;
   /** @internal The columns of the frame that it was fitted on. */
-  fittedOn: readonly Field[] | undefined;
+  fittedOn: (() => readonly Field[]) | undefined;
 
   /** @internal */
   constructor(options: Partial<P>, state: State) {
@@ -88,7 +99,7 @@ export abstract class Model<P extends object = object, State = unknown> extends 
 
   /** The columns that scoring needs, with the types that they had in fitting. */
   get inputSchema(): InputColumn[] {
-    return this.fittedOn ? inputSchemaOf(this.fittedOn, this.parts()) : [];
+    return this.fittedOn ? inputSchemaOf(this.fittedOn(), this.parts()) : [];
   }
 
   override copy(changes: Partial<P> = {}): this {
@@ -107,14 +118,17 @@ export abstract class Model<P extends object = object, State = unknown> extends 
   }
 }
 
+/** @internal Has a new model remember the columns that it starts from, so that it can be saved on its own. */
+export async function withInputs<M extends Model>(model: M, rows: StagedRows): Promise<M> {
+  model.fittedOn = await rows.lazyFields();
+  return model;
+}
+
 /** A stage that learns from a frame. Fitting gives a model, and leaves the estimator as it was. */
 export abstract class Estimator<P extends object = object, M extends Model = Model> extends Configured<P> {
   /** Reads the frame, and gives the fitted model. */
   fit(frame: DynamicFrame): Promise<M> {
-    return act(`${this.type}.fit`, frame, async (rows) => {
-      const model = await this.learn(rows);
-      return Object.assign(model, { fittedOn: (await rows.graph()).fields });
-    });
+    return act(`${this.type}.fit`, frame, async (rows) => withInputs(await this.learn(rows), rows));
   }
 
   /** @internal */

@@ -47,6 +47,11 @@ export class StagedRows {
     return new StagedRows(this.session, this.base, [...this.stages, ...stages]);
   }
 
+  /** The same stages over other rows. */
+  over(base: Plan): StagedRows {
+    return new StagedRows(this.session, base, this.stages);
+  }
+
   /** Tells the engine that several passes are coming, so that the first one keeps the rows where that pays. */
   willRepeat(): void {
     countUse(this.base);
@@ -70,12 +75,13 @@ export class StagedRows {
 
   /** The columns, as the last pass saw them. */
   async graph(): Promise<ColumnGraph> {
-    const none: Plan = { kind: 'limit', input: this.base, count: 0 };
-    const fields =
-      seenFields.get(this.base) ??
-      (await this.session.consume(none, (found) => ({ add(): void {}, finish: () => found })));
-    seenFields.set(this.base, fields);
-    return new ColumnGraph(fields, this.stages);
+    return new ColumnGraph(await this.baseFields(), this.stages);
+  }
+
+  /** The same, for a model to keep: it is only worked out when asked for, and holds on to no plan. */
+  async lazyFields(): Promise<() => readonly Field[]> {
+    const [fields, { stages }] = [await this.baseFields(), this];
+    return () => new ColumnGraph(fields, stages).fields;
   }
 
   /** A plan with a column for each source, named `c0`, `c1`…, to aggregate in the engine. */
@@ -119,6 +125,15 @@ export class StagedRows {
       },
       options,
     );
+  }
+
+  private async baseFields(): Promise<readonly Field[]> {
+    const none: Plan = { kind: 'limit', input: this.base, count: 0 };
+    const fields =
+      seenFields.get(this.base) ??
+      (await this.session.consume(none, (found) => ({ add(): void {}, finish: () => found })));
+    seenFields.set(this.base, fields);
+    return fields;
   }
 
   private rewritten(label: string, otherColumns: 'passed' | 'ignored', build: (graph: ColumnGraph) => Plan): Plan {

@@ -1,5 +1,4 @@
 import type { BatchColumn } from '../../transforms/batch.js';
-import type { Expr } from '../../transforms/expr.js';
 import type { Field } from '../../transforms/types.js';
 import type { Reading } from './readings.js';
 
@@ -15,8 +14,6 @@ export interface Step {
   readonly output: Field;
   /** Must not change `columns`, which other steps read too. */
   compute(columns: readonly BatchColumn[], rowCount: number): BatchColumn;
-  /** The same as an expression, where the engine is quicker than `compute`. */
-  expr?(args: readonly Expr[]): Expr;
   /** Rows whose output is null are dropped. */
   readonly dropsNulls?: boolean;
   /** Dearer to compute again than to fetch from the engine. */

@@ -3,6 +3,7 @@ import { invalidArgument } from '../../transforms/errors.js';
 import { Types } from '../../transforms/types.js';
 import { Vector } from '../../transforms/vector.js';
 import { denseColumn, denseValues, numberColumn } from '../core/columns.js';
+import { featureMetadata } from '../core/features.js';
 import { VECTOR } from '../core/readings.js';
 import type { Step } from '../core/step.js';
 import type { ClassifierParams, MarginClassifierParams } from './params.js';
@@ -86,9 +87,11 @@ export abstract class ClassificationModel<
   override steps(): readonly Step[] {
     const { rawPredictionCol, predictionCol } = this.params;
     const output = { name: rawPredictionCol, type: Types.vector, metadata: { ranking: this.ranking } };
+    const { classNames: categories } = this.state;
+    const metadata = categories && featureMetadata([{ name: predictionCol, categories }]);
     return [
       this.scoringStep(output, (features, rows) => denseColumn(this.rawScores(features, rows), rows, this.numClasses)),
-      this.stepFromRaw({ name: predictionCol, type: Types.double }, (raw) => numberColumn(this.decide(raw))),
+      this.stepFromRaw({ name: predictionCol, type: Types.double, metadata }, (raw) => numberColumn(this.decide(raw))),
     ];
   }
 
@@ -128,7 +131,8 @@ export abstract class ProbabilisticModel<
   protected abstract probabilities(raw: Float64Array): Float64Array;
 
   /** @internal */
-  protected decide(raw: Float64Array, thresholds = this.params.thresholds): Float64Array {
+  protected decide(raw: Float64Array): Float64Array {
+    const { thresholds } = this.params;
     const { numClasses } = this;
     const scores = thresholds ? this.probabilities(raw) : raw;
     if (thresholds) for (let at = 0; at < scores.length; at++) scores[at] /= thresholds[at % numClasses];

@@ -32,6 +32,8 @@ export interface FeatureShape {
 export interface TrainingShape extends FeatureShape {
   /** At least 2 for a classifier, and else 0. */
   readonly numClasses: number;
+  /** What the classes stand for, if an indexer made the label. */
+  readonly classNames?: readonly string[];
 }
 
 export interface TrainingConsumer<T> {
@@ -120,9 +122,10 @@ export class TrainingData {
       if (!started) throw noRows(owner);
       if (totalWeight === 0) throw invalidValue(`Every weight in "${weightCol}" is 0`, 'Give some rows a weight.');
       // An indexer may know of classes that these rows lack.
-      const known = labelField && categoriesOf(labelField)?.filter((name) => name !== UNKNOWN_CATEGORY).length;
-      const numClasses = Math.min(classLimit, Math.max(greatestLabel + 1, known ?? 0));
-      return started.consumer.finish({ ...started.shape, numClasses });
+      const classNames = labelField && classLimit > 0 ? categoriesOf(labelField) : undefined;
+      const known = classNames?.filter((name) => name !== UNKNOWN_CATEGORY).length ?? 0;
+      const numClasses = Math.min(classLimit, Math.max(greatestLabel + 1, known));
+      return started.consumer.finish({ ...started.shape, numClasses, ...(classNames && { classNames }) });
     };
     return { add, finish };
   }

@@ -1,5 +1,5 @@
+import { checkGroup, type JavaRegex, javaRegex, replacementParts } from '../../../transforms/java-regex.js';
 import type { Value } from '../../../transforms/values.js';
-import { checkGroup, type JavaRegex, javaRegex, replacementParts } from '../java-regex.js';
 import type { Kernel } from './kernel.js';
 
 const MOST_CACHED = 1000;

@@ -1,8 +1,8 @@
+import { checkGroup, type JavaRegex, javaRegex, replacementParts } from '../../../transforms/java-regex.js';
 import { type DataType, Types } from '../../../transforms/types.js';
 import { sqlString } from '../../sql-text.js';
 import { asType, define, scalar } from '../arguments.js';
 import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
-import { checkGroup, type JavaRegex, javaRegex, replacementParts } from '../java-regex.js';
 import { inJavaScript, type KernelName } from '../kernels/index.js';
 import { literalOf } from '../literal.js';
 import { mapList } from '../share.js';

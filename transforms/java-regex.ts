@@ -1,4 +1,4 @@
-import { invalidArgument, messageOf, quoted } from '../../transforms/errors.js';
+import { invalidArgument, messageOf, quoted } from './errors.js';
 
 const POSIX_CLASSES: Readonly<Record<string, string>> = {
   Lower: 'a-z',

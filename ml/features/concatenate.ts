@@ -1,0 +1,88 @@
+import type { NumberColumn, VectorColumn } from '../../transforms/batch.js';
+
+export type Part = NumberColumn | VectorColumn;
+
+/** Each row's size, and how many of its entries are not zero. */
+function measure(parts: readonly Part[], rowCount: number): { sizes: Int32Array; filled: Int32Array } {
+  const sizes = new Int32Array(rowCount).fill(parts.filter(({ kind }) => kind === 'numbers').length);
+  const filled = new Int32Array(rowCount);
+  for (const part of parts) {
+    const { values } = part;
+    if (part.kind === 'numbers') {
+      for (let row = 0; row < rowCount; row++) filled[row] += +(values[row] !== 0);
+      continue;
+    }
+    const { starts } = part;
+    for (let row = 0; row < rowCount; row++) {
+      sizes[row] += part.sizes[row];
+      for (let at = starts[row], end = starts[row + 1]; at < end; at++) filled[row] += +(values[at] !== 0);
+    }
+  }
+  return { sizes, filled };
+}
+
+/** Where each row has got to: the position in its vector, and for a sparse row, in the column's entries. */
+interface Cursors {
+  readonly offsets: Int32Array;
+  readonly next: Int32Array;
+}
+
+function placeNumbers(
+  from: Float64Array,
+  into: Required<Omit<VectorColumn, 'nulls'>>,
+  { offsets, next }: Cursors,
+): void {
+  const { starts, values, indices, dense } = into;
+  for (let row = 0; row < offsets.length; row++) {
+    const index = offsets[row]++;
+    if (dense[row]) values[starts[row] + index] = from[row];
+    else if (from[row] !== 0) {
+      indices[next[row]] = index;
+      values[next[row]++] = from[row];
+    }
+  }
+}
+
+function placeVectors(
+  from: VectorColumn,
+  into: Required<Omit<VectorColumn, 'nulls'>>,
+  { offsets, next }: Cursors,
+): void {
+  const { starts, values, indices, dense } = into;
+  for (let row = 0; row < offsets.length; row++) {
+    for (let at = from.starts[row], start = at, end = from.starts[row + 1]; at < end; at++) {
+      const index = offsets[row] + (from.indices ? from.indices[at] : at - start);
+      if (dense[row]) values[starts[row] + index] = from.values[at];
+      else if (from.values[at] !== 0) {
+        indices[next[row]] = index;
+        values[next[row]++] = from.values[at];
+      }
+    }
+    offsets[row] += from.sizes[row];
+  }
+}
+
+/** Joins numbers and vectors end to end. Each row is dense or sparse, whichever is smaller, by Spark's rule. */
+export function concatenate(parts: readonly Part[], rowCount: number): VectorColumn {
+  const { sizes, filled } = measure(parts, rowCount);
+  const starts = new Int32Array(rowCount + 1);
+  const dense = new Uint8Array(rowCount);
+  for (let row = 0; row < rowCount; row++) {
+    dense[row] = +(1.5 * (filled[row] + 1) >= sizes[row]);
+    starts[row + 1] = starts[row] + (dense[row] ? sizes[row] : filled[row]);
+  }
+  const anySparse = dense.includes(0);
+  const values = new Float64Array(starts[rowCount]);
+  const indices = new Int32Array(anySparse ? values.length : 0);
+  const column = { kind: 'vectors', sizes, starts, values, indices, dense } as const;
+  const cursors = { offsets: new Int32Array(rowCount), next: starts.slice() };
+  for (const part of parts) {
+    if (part.kind === 'numbers') placeNumbers(part.values, column, cursors);
+    else placeVectors(part, column, cursors);
+  }
+  if (!anySparse) return { kind: 'vectors', sizes, starts, values };
+  for (let row = 0; row < rowCount; row++) {
+    if (dense[row]) for (let index = 0; index < sizes[row]; index++) indices[starts[row] + index] = index;
+  }
+  return column;
+}

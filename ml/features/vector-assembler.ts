@@ -1,0 +1,93 @@
+import { columnOf, valueAt } from '../../transforms/batch.js';
+import { quoted } from '../../transforms/errors.js';
+import { Types } from '../../transforms/types.js';
+import { Vector } from '../../transforms/vector.js';
+import { firstNull } from '../core/columns.js';
+import { invalidValue } from '../core/errors.js';
+import { featureMetadata, featuresOf, sizeOf } from '../core/features.js';
+import { column, columns, type ParamsOf } from '../core/params.js';
+import { NUMBER, VECTOR } from '../core/readings.js';
+import { Transformer } from '../core/stage.js';
+import type { FindField, Step } from '../core/step.js';
+import { concatenate, type Part } from './concatenate.js';
+import { HANDLE_INVALID } from './params.js';
+
+const PARAMS = {
+  /** Numeric, boolean and vector columns. */
+  inputCols: columns(),
+  /** @default 'features' */
+  outputCol: column('features'),
+  /** A null or NaN fails the action, drops its row, or is kept as NaN. @default 'error' */
+  handleInvalid: HANDLE_INVALID,
+};
+
+/** The parameters of `VectorAssembler`. */
+export type VectorAssemblerParams = ParamsOf<typeof PARAMS>;
+
+/** Marks the rows where a part is null, or is the number NaN. Gives the first of them, or −1. */
+function markInvalid(part: Part, invalid: Uint8Array): number {
+  if (part.kind === 'vectors' && !part.nulls) return -1;
+  const { values, nulls } = part;
+  let first = -1;
+  for (let row = invalid.length - 1; row >= 0; row--) {
+    if (part.kind === 'numbers' ? Number.isNaN(values[row]) : nulls?.[row]) {
+      invalid[row] = 1;
+      first = row;
+    }
+  }
+  return first;
+}
+
+/** Null vectors as vectors of NaN, which takes knowing their size. */
+function withNullsKept(part: Part, length: number, name: string, size: number | undefined): Part {
+  if (part.kind === 'numbers' || firstNull(part, length) < 0) return part;
+  if (size === undefined) {
+    throw invalidValue(
+      `VectorAssembler cannot keep the null in ${quoted(name)}, since it does not know the size of that vector`,
+      "Set handleInvalid: 'skip', or fill the column first.",
+    );
+  }
+  const missing = Vector.dense(new Float64Array(size).fill(Number.NaN));
+  const vectors = Array.from({ length }, (_, row) => valueAt(part, row) ?? missing);
+  return columnOf(Types.vector, vectors) as Part;
+}
+
+/** Joins numbers and vectors into one vector, which remembers the name of each feature. */
+export class VectorAssembler extends Transformer<VectorAssemblerParams> {
+  /** @internal */
+  static override readonly definition = { type: 'VectorAssembler', params: PARAMS };
+
+  /** @internal */
+  steps(find: FindField): Step[] {
+    const { inputCols, outputCol, handleInvalid } = this.params;
+    const fields = inputCols.map(find);
+    const groups = fields.map(featuresOf);
+    const assemble = (parts: readonly Part[], rowCount: number): Part => {
+      if (handleInvalid === 'keep') {
+        const kept = parts.map((part, at) => withNullsKept(part, rowCount, inputCols[at], sizeOf(groups[at])));
+        return concatenate(kept, rowCount);
+      }
+      const invalid = new Uint8Array(rowCount);
+      for (const [at, part] of parts.entries()) {
+        const row = markInvalid(part, invalid);
+        if (row < 0 || handleInvalid === 'skip') continue;
+        throw invalidValue(
+          `VectorAssembler found ${part.nulls?.[row] ? 'a null' : 'NaN'} in ${quoted(inputCols[at])}`,
+          "Fill it with an Imputer, or set handleInvalid: 'skip' to drop such rows, or 'keep' to pass NaN to a tree model.",
+        );
+      }
+      return { ...concatenate(parts, rowCount), nulls: invalid.includes(1) ? invalid : undefined };
+    };
+    return [
+      {
+        inputs: inputCols.map((name, at) => ({
+          column: name,
+          as: fields[at].type.kind === 'vector' ? VECTOR : NUMBER,
+        })),
+        output: { name: outputCol, type: Types.vector, metadata: featureMetadata(groups.flat()) },
+        dropsNulls: handleInvalid === 'skip',
+        compute: (parts, rowCount) => assemble(parts as readonly Part[], rowCount),
+      },
+    ];
+  }
+}

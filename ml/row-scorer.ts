@@ -1,0 +1,113 @@
+import { type BatchColumn, columnOf, valueAt } from '../transforms/batch.js';
+import { typeMismatch } from '../transforms/column-errors.js';
+import { withName } from '../transforms/column-path.js';
+import { invalidArgument, MasticError, quoted } from '../transforms/errors.js';
+import { inferType, isRecord } from '../transforms/infer-type.js';
+import { didYouMean } from '../transforms/suggest.js';
+import { parseType, typeName } from '../transforms/type-names.js';
+import { type DataType, isNumeric, isTemporal } from '../transforms/types.js';
+import { getField, type Row, setField, type Value } from '../transforms/values.js';
+import { Vector } from '../transforms/vector.js';
+import { parseNumber, parseTime } from './core/casts.js';
+import { type BoundStep, ColumnGraph, type ColumnNode, type Source } from './core/column-graph.js';
+import type { InputColumn } from './core/saved.js';
+import type { Model } from './core/stage.js';
+
+/** A field by name, in any letter case, as a column is found. */
+function lookUp(record: Row, name: string): Value | undefined {
+  const exact = getField(record, name);
+  if (exact !== undefined) return exact;
+  const [match] = withName(
+    Object.keys(record).map((key) => ({ name: key })),
+    name,
+  );
+  return match && (record[match.name] ?? null);
+}
+
+/** A value as its column's type has it, from the forms that JSON and query strings give. Else as it came. */
+function conformed(value: NonNullable<Value>, type: DataType): [NonNullable<Value>, DataType] {
+  if (type.kind === 'choice' && typeof value !== 'object') return [value, type];
+  if (isNumeric(type) && typeof value === 'string') {
+    const number = parseNumber(value);
+    const isExact = type.kind === 'decimal' || (/^-?\d+$/.test(value) && !Number.isSafeInteger(number));
+    if (number !== null) return [isExact ? value : number, type];
+  }
+  if (isNumeric(type) && (typeof value === 'number' || typeof value === 'bigint')) return [value, type];
+  if (type.kind === 'boolean' && (value === 'true' || value === 'false')) return [value === 'true', type];
+  if (type.kind === 'timestamp' && typeof value === 'string') {
+    const time = parseTime(value);
+    if (time) return [time, type];
+  }
+  if (type.kind === 'vector' && Array.isArray(value) && value.every((entry) => typeof entry === 'number')) {
+    return [Vector.dense(value), type];
+  }
+  if (type.kind === 'vector' && isRecord(value) && Array.isArray(value.indices) && Array.isArray(value.values)) {
+    return [Vector.sparse(value.size as number, value.indices as number[], value.values as number[]), type];
+  }
+  return [value, inferType(value, isTemporal(type) || type.kind === 'array' ? type : undefined)];
+}
+
+/** A saved model, ready to score rows one at a time. It runs the very steps that score a frame. */
+export class RowScorer {
+  /** The columns that a row must have. A null is a value; a missing column is an error. */
+  readonly inputSchema: readonly InputColumn[];
+  private readonly graph: ColumnGraph;
+
+  /** @internal */
+  constructor(model: Model) {
+    this.inputSchema = model.inputSchema;
+    if (this.inputSchema.length === 0) {
+      throw invalidArgument(
+        'This model does not know its input columns',
+        'Fit it on a frame, in a Pipeline, and save that.',
+      );
+    }
+    const fields = this.inputSchema.map((column) => ({ ...column, type: parseType(column.type) }));
+    this.graph = new ColumnGraph(fields, model.parts());
+  }
+
+  /** The row with the model's columns added, as `transform` gives it. Null if a stage skips the row. */
+  predict<R = Row>(row: object): R | null {
+    if (!isRecord(row))
+      throw invalidArgument('predict takes one row', 'Pass an object with a value for each input column.');
+    const columns = new Map<ColumnNode, BatchColumn>();
+    for (const node of this.graph.made) {
+      const { step, sources, stage } = node.made as BoundStep;
+      const inputs = sources.map((source) => {
+        const made = columns.get(source.node);
+        if (made && source.as.plain && source.field.type.kind === source.as.type.kind) return made;
+        const value = made ? valueAt(made, 0) : this.inputValue(row, source);
+        return columnOf(source.as.type, [value === null ? null : convert(value, source, stage.type)]);
+      });
+      const output = step.compute(inputs, 1);
+      if (step.dropsNulls && valueAt(output, 0) === null) return null;
+      columns.set(node, output);
+    }
+    const result = { ...row };
+    for (const node of this.graph.visible) {
+      if (node.made) setField(result, node.field.name, valueAt(columns.get(node) as BatchColumn, 0));
+    }
+    return result as R;
+  }
+
+  /** A field that a nested record lacks is null, as it is when JSON is read. */
+  private inputValue(row: Row, { node: { field }, path }: Source): Value {
+    const value = lookUp(row, field.name);
+    if (value !== undefined)
+      return path.reduce((inner, name) => (isRecord(inner) ? (lookUp(inner, name) ?? null) : null), value);
+    throw new MasticError({
+      code: 'UNKNOWN_COLUMN',
+      message: `The model needs the column ${quoted(field.name)}, which the row does not have`,
+      hint: `Pass null if it has no value. ${didYouMean(field.name, Object.keys(row), 'The row has')}`,
+    });
+  }
+}
+
+function convert(given: NonNullable<Value>, { field, as }: Source, owner: string): Value {
+  const [value, type] = conformed(given, field.type);
+  if (as.accepts(type)) return as.convert(value, type);
+  throw typeMismatch(
+    `${owner} needs ${as.wanted}, but the row's ${quoted(field.name)} has the type ${typeName(type)}`,
+    `In fitting, its type was ${typeName(field.type)}.`,
+  );
+}

@@ -1,0 +1,43 @@
+import { invalidArgument } from '../../transforms/errors.js';
+import { Configured } from '../core/stage.js';
+
+/** A value for one parameter of one stage. */
+export interface ParamSetting {
+  readonly stage: Configured;
+  readonly name: string;
+  readonly value: unknown;
+}
+
+/** One candidate of a search. */
+export type ParamMap = readonly ParamSetting[];
+
+/**
+ * Makes every combination of some parameters' values.
+ * @example
+ * new ParamGridBuilder().addGrid(forest, 'maxDepth', [3, 5]).addGrid(forest, 'numTrees', [10, 50]).build();
+ */
+export class ParamGridBuilder {
+  private readonly axes: ParamMap[] = [];
+
+  /** Tries each of these values for a parameter of a stage. */
+  addGrid<P extends object, K extends keyof P & string>(stage: Configured<P>, name: K, values: readonly P[K][]): this {
+    if (!(stage instanceof Configured) || typeof name !== 'string' || !Array.isArray(values) || values.length === 0) {
+      throw invalidArgument(
+        "addGrid takes a stage, a parameter's name and a list of values",
+        "Write addGrid(logistic, 'regParam', [0.01, 0.1]).",
+      );
+    }
+    for (const value of values) stage.checkParam(name, value);
+    const earlier = this.axes.findIndex(([setting]) => setting.stage === stage && setting.name === name);
+    this.axes[earlier < 0 ? this.axes.length : earlier] = values.map((value) => ({ stage, name, value }));
+    return this;
+  }
+
+  /** The candidates, with the last parameter changing fastest. With no grid there is one, which changes nothing. */
+  build(): ParamMap[] {
+    return this.axes.reduce<ParamMap[]>(
+      (maps, axis) => maps.flatMap((map) => axis.map((setting) => [...map, setting])),
+      [[]],
+    );
+  }
+}

@@ -1,0 +1,173 @@
+import { quoted } from '../../transforms/errors.js';
+import { allOf, call, type Expr, literal, named, STAR } from '../../transforms/expr.js';
+import { filter, type Plan, project } from '../../transforms/plan.js';
+import { invalidValue } from '../core/errors.js';
+import { column, integer, number, optional, type ParamsOf, param } from '../core/params.js';
+import { Estimator, type Model, withInputs } from '../core/stage.js';
+import { StagedRows } from '../core/staged-rows.js';
+import { Evaluator, type Measure } from '../evaluation/evaluator.js';
+import { real } from '../features/aggregates.js';
+import { SEED_PARAM } from '../learning/params.js';
+import { derive, foldSeed } from '../trees/random.js';
+import { checkSettings, describeSettings, measureCandidates, withSettings } from './candidates.js';
+import { CrossValidatorModel, type SearchState, TrainValidationSplitModel } from './models.js';
+import type { ParamMap } from './param-grid.js';
+
+const SEARCH = {
+  ...SEED_PARAM,
+  /** A learner, or a pipeline, whose feature stages are then fitted on each split's training rows. */
+  estimator: param<Estimator>('an estimator or a Pipeline', (value) => (value as unknown) instanceof Estimator),
+  /** The candidates, from a ParamGridBuilder. @default the estimator as it is */
+  estimatorParamMaps: param<readonly ParamMap[]>(
+    'the result of new ParamGridBuilder().addGrid(…).build()',
+    (maps: ParamMap[]) =>
+      Array.isArray(maps) && maps.length > 0 && maps.every((map) => Array.isArray(map) && map.every((s) => s?.stage)),
+    [[]],
+  ),
+  /** Says which candidate is best. The first wins a tie. */
+  evaluator: param<Evaluator>('an evaluator', (value) => (value as unknown) instanceof Evaluator),
+  /** Accepted for MLlib's sake. Fits use all the cores. @default 1 */
+  parallelism: integer(1, { min: 1 }),
+};
+
+const CROSS_VALIDATOR = {
+  ...SEARCH,
+  /** @default 3 */
+  numFolds: integer(3, { min: 2 }),
+  /** A column with each row's fold, from 0. @default a seeded draw for each row */
+  foldCol: optional(column()),
+};
+
+const TRAIN_VALIDATION_SPLIT = {
+  ...SEARCH,
+  /** The share of the rows that candidates are fitted on. @default 0.75 */
+  trainRatio: number(0.75, { above: 0, below: 1 }),
+};
+
+type SearchParams = ParamsOf<typeof SEARCH>;
+type Of<M extends Model> = { readonly estimator: Estimator<object, M> };
+
+/** The parameters of `CrossValidator`. */
+export type CrossValidatorParams<M extends Model = Model> = Omit<ParamsOf<typeof CROSS_VALIDATOR>, 'estimator'> & Of<M>;
+/** The parameters of `TrainValidationSplit`. */
+export type TrainValidationSplitParams<M extends Model = Model> = Omit<
+  ParamsOf<typeof TRAIN_VALIDATION_SPLIT>,
+  'estimator'
+> &
+  Of<M>;
+
+const check = (params: SearchParams, type: string): void =>
+  checkSettings(type, params.estimator, params.estimatorParamMaps);
+
+/** Rows, and for each split the test that picks its validation rows. */
+interface Splits {
+  readonly rows: StagedRows;
+  readonly tests: readonly Expr[];
+}
+
+let drawCount = 0;
+
+/** Each split validates on the rows whose draw is in its range. The seed is not `randomSplit`'s, which chose these rows. */
+function drawnSplits(rows: StagedRows, seed: number, ranges: readonly (readonly [number, number])[]): Splits {
+  const name = `\0fold ${drawCount++}`;
+  const draw: Expr = { kind: 'column', name };
+  const drawn = project(rows.base, [STAR, named(call('rand', literal(derive(foldSeed(seed), 1))), name)]);
+  const tests = ranges.map(([from, to]) => allOf([call('>=', draw, real(from)), call('<', draw, real(to))]));
+  return { rows: rows.over(drawn), tests };
+}
+
+async function givenSplits(input: StagedRows, foldCol: string, numFolds: number): Promise<Splits> {
+  const rows = new StagedRows(input.session, input.plan());
+  const fold: Expr = { kind: 'column', name: foldCol };
+  const folds = Array.from({ length: numFolds }, (_, at) => literal(at));
+  const isStray = call('not', call('coalesce', call('in', fold, ...folds), literal(false)));
+  const strays: Plan = { kind: 'limit', input: project(filter(rows.base, isStray), [named(fold, 'fold')]), count: 1 };
+  const [stray] = await rows.session.collect(strays);
+  if (!stray) return { rows, tests: folds.map((at) => call('=', fold, at)) };
+  throw invalidValue(
+    `The fold column ${quoted(foldCol)} holds ${stray.fold}`,
+    `A fold is a whole number from 0 to ${numFolds - 1}.`,
+  );
+}
+
+/** Measures each candidate on each split, and fits the best on all the rows. */
+async function search(
+  type: string,
+  params: SearchParams,
+  all: StagedRows,
+  { rows, tests }: Splits,
+): Promise<[SearchState, Model[]]> {
+  const { estimator, estimatorParamMaps: maps, evaluator } = params;
+  const { session, base } = rows;
+  all.willRepeat();
+  rows.willRepeat();
+  const usable: number[][] = [];
+  let failure: Error | undefined;
+  for (const [at, test] of tests.entries()) {
+    session.progress(`${type}: split ${at + 1} of ${tests.length}, ${maps.length} candidates`);
+    const [training, validation] = [call('not', test), test].map((condition) => rows.over(filter(base, condition)));
+    const measures: Measure[] = await measureCandidates(params, training, validation);
+    const failed = measures.find((measure) => measure instanceof Error);
+    if (failed) failure = failed;
+    else usable.push(measures as number[]);
+  }
+  if (failure && usable.length === 0) throw failure;
+  if (failure)
+    session.warn(`${type} left out ${tests.length - usable.length} of ${tests.length} folds: ${failure.message}.`);
+
+  const results = maps.map((map, at) => {
+    const foldMetrics = usable.map((metrics) => metrics[at]);
+    return {
+      params: describeSettings(map),
+      metric: foldMetrics.reduce((sum, m) => sum + m) / usable.length,
+      foldMetrics,
+    };
+  });
+  const sign = evaluator.isLargerBetter ? 1 : -1;
+  const best = results.reduce(
+    (found, { metric }, at) => (sign * metric > sign * results[found].metric ? at : found),
+    0,
+  );
+  const model = await withInputs(await withSettings(estimator, maps[best]).learn(all), all);
+  return [{ metricName: evaluator.params.metricName, results, best }, [model]];
+}
+
+/** Picks the candidate with the best mean metric over several folds. */
+export class CrossValidator<M extends Model = Model> extends Estimator<
+  CrossValidatorParams<M>,
+  CrossValidatorModel<M>
+> {
+  /** @internal */
+  static override readonly definition = { type: 'CrossValidator', params: CROSS_VALIDATOR, check };
+
+  constructor(options: Partial<CrossValidatorParams<M>> & Of<M>) {
+    super(options);
+  }
+
+  /** @internal */
+  async learn(rows: StagedRows): Promise<CrossValidatorModel<M>> {
+    const { numFolds, foldCol, seed } = this.params;
+    const ranges = Array.from({ length: numFolds }, (_, at) => [at / numFolds, (at + 1) / numFolds] as const);
+    const splits = foldCol === undefined ? drawnSplits(rows, seed, ranges) : await givenSplits(rows, foldCol, numFolds);
+    return new CrossValidatorModel({}, ...(await search(this.type, this.params, rows, splits)));
+  }
+}
+
+/** Picks the candidate with the best metric on one share of the rows: quicker than folds, and less sure. */
+export class TrainValidationSplit<M extends Model = Model> extends Estimator<
+  TrainValidationSplitParams<M>,
+  TrainValidationSplitModel<M>
+> {
+  /** @internal */
+  static override readonly definition = { type: 'TrainValidationSplit', params: TRAIN_VALIDATION_SPLIT, check };
+
+  constructor(options: Partial<TrainValidationSplitParams<M>> & Of<M>) {
+    super(options);
+  }
+
+  /** @internal */
+  async learn(rows: StagedRows): Promise<TrainValidationSplitModel<M>> {
+    const splits = drawnSplits(rows, this.params.seed, [[this.params.trainRatio, 1]]);
+    return new TrainValidationSplitModel({}, ...(await search(this.type, this.params, rows, splits)));
+  }
+}
