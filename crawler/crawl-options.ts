@@ -1,5 +1,5 @@
 import { invalidArgument, quoted } from '../transforms/errors.js';
-import type { ReadOptions } from '../transforms/read-options.js';
+import { checkReadOptions, type ReadOptions } from '../transforms/read-options.js';
 import { checkOptionNames, oneOf } from '../transforms/suggest.js';
 import { checkName } from './tables/table-names.js';
 
@@ -75,5 +75,10 @@ export function checkCrawlOptions(owner: string, options: CrawlOptions): CrawlOp
   }
   if (onSchemaChange !== undefined) oneOf('onSchemaChange', onSchemaChange, SCHEMA_CHANGE_POLICIES);
   if (onDataGone !== undefined) oneOf('onDataGone', onDataGone, DATA_GONE_POLICIES);
-  return { ...options, database: checkName('database', database), tablePrefix: tablePrefix?.toLowerCase() };
+  return {
+    ...options,
+    database: checkName('database', database),
+    tablePrefix: tablePrefix?.toLowerCase(),
+    readOptions: checkReadOptions('readOptions', options.readOptions ?? {}),
+  };
 }

@@ -10,6 +10,7 @@ import { describeTable } from './discovery/describe-table.js';
 import { Inspector, isProblem } from './discovery/inspector.js';
 import { matchTables } from './discovery/match-tables.js';
 import { type SkippedFile, survey } from './discovery/survey.js';
+import { skipWarnings } from './files/skip-rules.js';
 import { NAME_TAKEN, planGone, planTable } from './plan-table.js';
 import { fullName } from './tables/table.js';
 
@@ -98,7 +99,7 @@ async function plan(
     path,
     reason: [problem.message.replace(/\.?$/, '.'), problem.hint].filter(Boolean).join(' '),
   }));
-  warnings.push(reasons.map(({ path, reason }) => `Skipped ${reason.startsWith(path) ? '' : `${path}: `}${reason}`));
+  warnings.push(skipWarnings(reasons.map(({ reason }) => reason)));
   return {
     result: { tables, gone: gone.map(fullName), skipped: reasons, warnings: warnings.flat() },
     changes,

@@ -15,7 +15,7 @@ export type Source =
   | { readonly table: string; readonly options: ReadOptions };
 
 /** Finds the files of a file, a folder, a glob or a table, and their partitions. Opens none of them. */
-export async function locateSource(lake: Lake, source: Source): Promise<FileSet & { warnings: readonly string[] }> {
+export async function locateSource(lake: Lake, source: Source): Promise<FileSet> {
   if ('path' in source) {
     const listing = await listPath(lake, source.path);
     if (listing.files.length === 0) throw await noDataError(listing);
@@ -40,11 +40,7 @@ export async function locateSource(lake: Lake, source: Source): Promise<FileSet 
 }
 
 /** A table's files as they are now, which may be none. */
-export async function locateTable(
-  lake: Lake,
-  label: string,
-  table: TableDefinition,
-): Promise<FileSet & { warnings: readonly string[] }> {
+export async function locateTable(lake: Lake, label: string, table: TableDefinition): Promise<FileSet> {
   const listing = await listLocation(lake, table.location);
   const { files, warnings } = selectFiles(listing.files, table.layout);
   const empty = files.length === 0 ? [`Table ${label} has no files in ${table.location}.`] : [];

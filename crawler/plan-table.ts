@@ -20,7 +20,7 @@ const isSame = (a?: TableDefinition, b?: TableDefinition): boolean =>
 export function planTable(
   catalog: Catalog,
   { found, name, stored, namesake }: Match,
-  { definition: seen, files, warnings: readWarnings, errorCount }: SeenTable,
+  { definition: seen, files, warnings: readWarnings }: SeenTable,
   { database, onSchemaChange: policy = 'update' }: CrawlOptions,
 ): { table: CrawledTable; changes: TableChange[]; fileSet: FileSet; warnings: string[] } {
   const label = fullName({ database, name });
@@ -50,9 +50,8 @@ export function planTable(
   const notes = [
     namesake && `so named because ${fullName(namesake)} is the table of ${namesake.location}.`,
     found.warning,
+    ...readWarnings.filter((warning) => !warning.includes(seen.location)),
     drift && policy === 'log' && `its files differ from its columns, which were kept: ${drift}`,
-    errorCount > 0 && `${errorCount} bad ${errorCount === 1 ? 'record' : 'records'} will be set aside when it is read.`,
-    ...readWarnings,
   ];
   const { format, location, columns, partitionKeys } = next;
   const unchanged = isSame(stored, next);
@@ -72,7 +71,10 @@ export function planTable(
       options: { ...next.options, format },
       storedColumns: columns,
     },
-    warnings: notes.flatMap((note) => (note ? [`${label}: ${note}`] : [])),
+    warnings: [
+      ...notes.flatMap((note) => (note ? [`${label}: ${note}`] : [])),
+      ...readWarnings.filter((warning) => warning.includes(seen.location)),
+    ],
   };
 }
 

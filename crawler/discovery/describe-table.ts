@@ -13,7 +13,7 @@ import { withKeys } from './level-keys.js';
 import type { Match } from './match-tables.js';
 
 /** A table as its files are now, before any policy is applied. */
-export interface SeenTable extends Pick<Description, 'warnings' | 'errorCount' | 'unreadable'> {
+export interface SeenTable extends Pick<Description, 'warnings' | 'unreadable'> {
   readonly definition: TableDefinition;
   /** The readable ones. */
   readonly files: FileSet['files'];
@@ -25,15 +25,20 @@ export async function describeTable(
   readOptions: ReadOptions = {},
 ): Promise<SeenTable | Problem> {
   if (stored && stored.crawledPath === undefined) {
-    const { files, partitionKeys, ...set } = await locateTable(lake, fullName(stored), stored);
-    const seen = await inspector.describe({ ...set, files, partitionKeys });
+    const set = await locateTable(lake, fullName(stored), stored);
+    const { files, partitionKeys } = set;
+    const seen = await inspector.describe(set);
     if (isProblem(seen)) return seen;
     return { ...seen, files, definition: { ...stored, columns: seen.columns.map(fromStoredField), partitionKeys } };
   }
 
   const overrides = asStored({ ...stored?.overrides, ...readOptions });
   const keyed = partitionFiles(found.files);
-  const seen = await inspector.describe({ label: found.location, ...keyed, options: overrides });
+  const describe = (options: ReadOptions): Promise<Description | Problem> =>
+    inspector.describe({ label: found.location, ...keyed, options });
+  const fresh = await describe(overrides);
+  const kept = isProblem(fresh) ? undefined : keptConventions(stored?.options ?? {}, fresh);
+  const seen = kept ? await describe({ ...overrides, ...kept }) : fresh;
   if (isProblem(seen)) return seen;
 
   const columns = seen.columns.map(fromStoredField);
@@ -57,4 +62,18 @@ export async function describeTable(
     crawledPath: stored?.crawledPath ?? root,
   };
   return { ...seen, files, definition };
+}
+
+/** The stored date orders and decimal marks of the columns whose present values leave theirs open, if there are any. */
+function keptConventions(stored: ReadOptions, { options, columns }: Description): ReadOptions | undefined {
+  const kept = (['dateOrder', 'decimalMark'] as const).flatMap((name) => {
+    const [was, is = {}] = [stored[name], options[name]];
+    if (typeof was !== 'object' || typeof is !== 'object') return [];
+    const open = Object.entries(was).filter(
+      ([column]) =>
+        !Object.hasOwn(is, column) && columns.some(({ name, type }) => name === column && type === 'string'),
+    );
+    return open.length > 0 ? [[name, { ...Object.fromEntries(open), ...is }]] : [];
+  });
+  return kept.length > 0 ? Object.fromEntries(kept) : undefined;
 }

@@ -2,7 +2,7 @@ import { isPartitionFolder } from '../../storage/partition-path.js';
 import type { ListedFile } from '../files/listing.js';
 import { ANY, splitName, wordsOf } from '../files/name-patterns.js';
 import { groupBy } from '../group-by.js';
-import { type Layout, plainFolders } from '../tables/layout.js';
+import { fitsLevels, type Layout, plainFolders } from '../tables/layout.js';
 import { type FileGroup, groupFiles } from './group-files.js';
 import { type Area, groupFolders } from './group-folders.js';
 import type { Peek } from './likeness.js';
@@ -37,17 +37,27 @@ export async function findTables(
   peek: Peek,
 ): Promise<{ tables: FoundTable[]; strays: ListedFile[] }> {
   const areas = await groupFolders(files, peek);
-  const areasUnder = groupBy(
-    areas.flatMap(({ folders }) => ['', ...folders.map((_, index) => folders.slice(0, index + 1).join('/'))]),
-    (folder) => folder,
+  const ancestries = areas.flatMap((area) =>
+    Array.from({ length: area.folders.length + 1 }, (_, depth) => ({
+      area,
+      folder: area.folders.slice(0, depth).join('/'),
+    })),
   );
+  const areasUnder = groupBy(ancestries, ({ folder }) => folder);
   const tables: FoundTable[] = [];
   const strays: ListedFile[][] = [];
   for (const area of areas) {
     const depth = area.folders.length;
-    const shared = (areasUnder.get(area.folders.join('/'))?.length ?? 0) > 1;
+    const neighbours = (areasUnder.get(area.folders.join('/')) ?? []).flatMap((entry) =>
+      entry.area === area ? [] : [entry.area],
+    );
+    const shared = neighbours.length > 0;
     const groups = await groupFiles(area.files, { depth, shared }, peek);
-    const layout: Layout = { levels: area.levels, otherFolders: shared ? 'ignore' : 'warn' };
+    const layout: Layout = {
+      levels: area.levels,
+      otherFolders: shared ? 'ignore' : 'warn',
+      exceptFolders: lookalikeFolders(area, neighbours),
+    };
     const inFolder = (group: FileGroup, selection: Partial<Layout>, title?: string): FoundTable => ({
       segments: area.folders,
       isFile: false,
@@ -86,6 +96,17 @@ export function tablesAtDepth(files: readonly ListedFile[], depth: number): Foun
     });
   }
   return tables;
+}
+
+/** The folders of other areas that would pass for this one's, as `v2/` does beside `k=1/v1/` and `k=1/v2/`. */
+function lookalikeFolders({ folders, levels }: Area, neighbours: readonly Area[]): string[] | undefined {
+  if (levels.length === 0) return undefined;
+  const files = seenFrom(
+    folders.length,
+    neighbours.flatMap((area) => area.files),
+  );
+  const paths = files.filter((file) => fitsLevels(file, levels)).map((file) => file.folders.join('/'));
+  return paths.length > 0 ? [...new Set(paths)] : undefined;
 }
 
 /** `orders` for the files of `2024-01-05/orders/`, and `sales` for those of `sales_2023/` and `sales_2024/`. */

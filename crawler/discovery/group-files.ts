@@ -8,6 +8,9 @@ const FEW = 10;
 /** With more kinds of name than this, the names are ids and say nothing. */
 const MOST_PATTERNS = 300;
 
+/** A number that counts files stands alone or last, as in `sales_1_eu` and `sales1`, and not as in `int32_keys`. */
+const COUNTED = /(?<!\p{L})#|#$/u;
+
 /** Files that their names alone put together. */
 interface Unit {
   /** A name or a pattern that picks these files and no others. */
@@ -52,7 +55,9 @@ export async function groupFiles(
   const groups = clusters.flatMap((group) =>
     !isFolderOfTables || isBulk(group) || group.every((unit) => isPartitioned(unit) || !stemWords(unit))
       ? [group]
-      : patternsOf(group),
+      : patternsOf(group).flatMap((family) =>
+          COUNTED.test(stemOf(family[0])) ? [family] : family.map((unit) => [unit]),
+        ),
   );
 
   const partitioned = groups.filter((group) => group.some(isPartitioned));
@@ -76,8 +81,8 @@ export async function groupFiles(
 }
 
 const extensionOf = (unit: Unit): string => splitName(unit.files[0].name).extension;
-const stemWords = (unit: Unit): string =>
-  wordsOf(unit.pattern.slice(0, unit.pattern.length - extensionOf(unit).length));
+const stemOf = (unit: Unit): string => unit.pattern.slice(0, unit.pattern.length - extensionOf(unit).length);
+const stemWords = (unit: Unit): string => wordsOf(stemOf(unit));
 
 function toUnits(files: readonly ListedFile[]): Unit[] {
   const families = groupBy(files, (file) => filePattern(file.name));

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { DataFile, DatasetReader, FileSet } from '../../engine/read/dataset.js';
+import { codeOf } from '../../storage/errors.js';
 import type { Lake } from '../../storage/lake.js';
 import type { Location } from '../../storage/store.js';
 import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
@@ -10,8 +11,10 @@ import { asStored, type StoredField, toStoredField } from '../tables/table-recor
 import { type Shape, spread } from './likeness.js';
 
 const FILES_POLLED = 5;
-/** Faults of the store or the set-up, which say nothing of a file's content and so must not be remembered. */
-const NOT_CONTENT = /^(ACCESS_DENIED|PATH_NOT_FOUND|INVALID_ARGUMENT|NEWER_FORMAT|DAMAGED_RECORD|STORAGE_|S3_|OUT_OF_)/;
+/** Faults that a single file can cause. */
+const FILE_FAULTS = ['UNREADABLE_FILE', 'LIMIT_EXCEEDED', 'MIXED_FORMATS'];
+/** Faults of what the files hold, which last as long as they do. Any other, such as a denied access, ends the crawl. */
+const CONTENT_FAULTS = [...FILE_FAULTS, 'EMPTY_SOURCE', 'TYPE_MISMATCH'];
 
 /** Why something cannot be read. */
 export interface Problem {
@@ -24,11 +27,13 @@ export interface Description {
   readonly options: ReadOptions;
   readonly columns: readonly StoredField[];
   readonly warnings: readonly string[];
-  readonly errorCount: number;
   readonly unreadable: readonly ({ readonly path: string } & Problem)[];
 }
 
 export const isProblem = (finding: object): finding is Problem => 'problem' in finding;
+
+const isFileFault = ({ problem }: Problem): boolean => FILE_FAULTS.includes(problem.code);
+const toProblem = ({ code, message, hint }: MasticError): Problem => ({ problem: { code, message, hint } });
 
 const digest = (value: unknown): string =>
   createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
@@ -46,8 +51,10 @@ export class Inspector {
 
   /** `crawl` is anything that tells this crawl from others. */
   static async load(lake: Lake, reader: DatasetReader, crawl: unknown): Promise<Inspector> {
-    const location = lake.records('crawls', `${digest(crawl)}.json`);
-    const stored = await getStoredJson<{ findings: Record<string, object> }>(lake.store, location);
+    const location = lake.records('cache', 'crawls', `${digest(crawl)}.json`);
+    const stored = await getStoredJson<{ findings: Record<string, object> }>(lake.store, location).catch((error) => {
+      if (codeOf(error) !== 'DAMAGED_RECORD') throw error;
+    });
     return new Inspector(lake, reader, location, new Map(Object.entries(stored?.findings ?? {})));
   }
 
@@ -59,19 +66,19 @@ export class Inspector {
   /** One file's format and column names, from a sample. */
   peek(file: Omit<DataFile, 'partition'>, options: ReadOptions): Promise<Shape | Problem> {
     const files: FileSet = { label: file.path, files: [{ ...file, partition: [] }], partitionKeys: [], options };
-    return this.remember('peek', files, () =>
-      orProblem(async () => {
-        const { format, columns } = await this.reader.open(files);
-        return { format, columns: columns.map((column) => column.name.toLowerCase()) };
-      }),
-    );
+    return this.remember('peek', files, async () => {
+      const [sniff] = await this.reader.sniff(files.files, options);
+      if (sniff === undefined) return { problem: { code: 'EMPTY_SOURCE', message: `${file.path} holds no records` } };
+      if (sniff instanceof MasticError) return toProblem(sniff);
+      return { format: sniff.format, columns: sniff.columnNames.map((name) => name.toLowerCase()) };
+    });
   }
 
   /** Verifies all of a table's files. Those that cannot be read are named, and do not spoil the rest. */
   describe(files: FileSet): Promise<Description | Problem> {
     return this.remember('describe', files, async () => {
       const whole = await this.verify(files);
-      if (!isProblem(whole) || files.files.length === 1) return whole;
+      if (!isProblem(whole) || !isFileFault(whole) || files.files.length === 1) return whole;
       const unreadable = await this.findUnreadable(files, await this.commonFormat(files));
       const paths = new Set(unreadable.map(({ path }) => path));
       if (paths.size === 0 || paths.size === files.files.length) return whole;
@@ -80,14 +87,14 @@ export class Inspector {
     });
   }
 
-  private verify(files: FileSet): Promise<Description | Problem> {
-    return orProblem(async () => {
-      const opened = await this.reader.open(files);
-      const { format, options, columns, warnings, errorCount } = opened.verified
-        ? opened
-        : await this.reader.verify(opened);
-      return { format, options, columns: columns.map(toStoredField), warnings, errorCount, unreadable: [] };
-    });
+  private async verify(files: FileSet): Promise<Description | Problem> {
+    try {
+      const { format, options, columns, warnings } = await this.reader.verify(await this.reader.open(files));
+      return { format, options, columns: columns.map(toStoredField), warnings, unreadable: [] };
+    } catch (error) {
+      if (error instanceof MasticError && CONTENT_FAULTS.includes(error.code)) return toProblem(error);
+      throw error;
+    }
   }
 
   private async commonFormat({ files, options }: FileSet): Promise<string | undefined> {
@@ -105,10 +112,10 @@ export class Inspector {
     const found: Description['unreadable'][] = [];
     for (const files of [set.files.slice(0, middle), set.files.slice(middle)]) {
       const half = await this.verify({ ...set, files, label: files.length === 1 ? files[0].path : set.label });
-      if (!isProblem(half) && half.format === (format ?? half.format)) continue;
+      if (isProblem(half) ? !isFileFault(half) : half.format === (format ?? half.format)) continue;
       if (files.length > 1) found.push(await this.findUnreadable({ ...set, files }, format));
       else {
-        const message = `it is not ${format}, as the other files are`;
+        const message = `${files[0].path} is not ${format}, as the other files of its table are`;
         found.push([
           { path: files[0].path, problem: isProblem(half) ? half.problem : { code: 'MIXED_FORMATS', message } },
         ]);
@@ -123,14 +130,5 @@ export class Inspector {
     const finding = (this.used.get(key) ?? this.known.get(key) ?? asStored(await ask())) as T;
     this.used.set(key, finding);
     return finding;
-  }
-}
-
-async function orProblem<T>(read: () => Promise<T>): Promise<T | Problem> {
-  try {
-    return await read();
-  } catch (error) {
-    if (!(error instanceof MasticError) || error.retryable || NOT_CONTENT.test(error.code)) throw error;
-    return { problem: { code: error.code, message: error.message, hint: error.hint } };
   }
 }

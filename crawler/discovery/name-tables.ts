@@ -19,7 +19,7 @@ export function nameCandidates(found: FoundTable, location: Location, prefix: st
   while (!found.title && folders.length > 0 && isPartition(own[0])) own.unshift(...folders.splice(-1));
 
   const { extension } = splitName(found.files[0].name);
-  const withExtension = found.title && extension ? [[...own, extension]] : [];
+  const withExtension = found.isFile ? [[found.files[0].name]] : found.title ? [[...own, extension]] : [];
   const names = [own, ...withExtension, [...folders.slice(-1), ...own], [...folders.slice(-2), ...own]].map(
     (parts) => prefix + (toName(parts.join('_'), LONGEST_OWN_NAME) || 'data'),
   );

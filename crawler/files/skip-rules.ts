@@ -1,5 +1,6 @@
 import { isPartitionFolder } from '../../storage/partition-path.js';
 
+const MOST_NAMED = 10;
 const MARKER =
   /(_\$folder\$|\.(crc|md5|sha1|sha256|sha512|_copying_|success|done))$|^(thumbs\.db|desktop\.ini|(md5|sha\d+)sums(\.txt)?)$|^~\$/i;
 const DOCUMENT = /\.(md|rst)$|^(readme|licen[cs]e|notice|copying)(\.txt)?$/i;
@@ -26,4 +27,11 @@ export function tableLogOf(path: string): { format: string; folder: string } | u
     if (match) return { format, folder: match[1].slice(0, -1) };
   }
   return undefined;
+}
+
+/** Warns of files that could not be read. Each reason names its file. */
+export function skipWarnings(reasons: readonly string[]): string[] {
+  const warnings = reasons.slice(0, MOST_NAMED).map((reason) => `Skipped: ${reason}`);
+  const more = reasons.length - warnings.length;
+  return more > 0 ? [...warnings, `Skipped ${more} more that cannot be read.`] : warnings;
 }

@@ -2,6 +2,7 @@ import { isPartitionFolder } from '../../storage/partition-path.js';
 import { type FileFilter, filterMatcher } from '../files/globs.js';
 import { type ListedFile, relativePath } from '../files/listing.js';
 import { ANY, folderPattern, isNamedBy, SERIAL } from '../files/name-patterns.js';
+import { skipWarnings } from '../files/skip-rules.js';
 
 /** One level of the folders that are not named `key=value`. */
 export type Level =
@@ -22,6 +23,8 @@ export interface Layout {
   readonly levels: readonly Level[];
   /** Whether folders that do not fit `levels` belong too, belong to other tables, or are new and worth a warning. */
   readonly otherFolders: 'take' | 'ignore' | 'warn';
+  /** Folders that fit `levels`, but whose own files belong to other tables. */
+  readonly exceptFolders?: readonly string[];
   /** File names and name patterns. */
   readonly only?: readonly string[];
   readonly except?: readonly string[];
@@ -44,19 +47,22 @@ export function selectFiles(
   if (!layout) return { files, warnings: [] };
   const passes = filterMatcher(layout.filter ?? {});
   const [only, except] = [layout.only && new Set(layout.only), layout.except && new Set(layout.except)];
+  const exceptFolders = new Set(layout.exceptFolders);
   const unreadable = new Map(layout.unreadable?.map((file) => [file.path, file]));
 
   const selected: ListedFile[] = [];
-  const warnings: string[] = [];
+  const reasons: string[] = [];
   const strays: ListedFile[] = [];
   for (const file of files) {
     if (!passes((layout.filter?.prefix ?? '') + relativePath(file))) continue;
     if ((only && !isNamedBy(file.name, only)) || (except && isNamedBy(file.name, except))) continue;
+    if (exceptFolders.has(file.folders.join('/'))) continue;
     const problem = unreadable.get(relativePath(file));
-    if (problem?.version === file.object.version) warnings.push(`Left out ${file.object.path}: ${problem.reason}`);
+    if (problem?.version === file.object.version) reasons.push(problem.reason);
     else if (layout.otherFolders === 'take' || fitsLevels(file, layout.levels)) selected.push(file);
     else if (layout.otherFolders === 'warn') strays.push(file);
   }
+  const warnings = skipWarnings(reasons);
   if (strays.length > 0) {
     const more = strays.length > 1 ? ` and ${strays.length - 1} more` : '';
     warnings.push(
@@ -67,7 +73,7 @@ export function selectFiles(
   return { files: selected, warnings };
 }
 
-function fitsLevels(file: ListedFile, levels: readonly Level[]): boolean {
+export function fitsLevels(file: ListedFile, levels: readonly Level[]): boolean {
   // A named level always lies within a partition. A folder of that name at the top is another table.
   if (levels.length > 0 && 'name' in levels[0] && !isPartitionFolder(file.folders[0] ?? '')) return false;
   const folders = plainFolders(file);
