@@ -88,6 +88,7 @@ export class RecordSplitter implements Splitter {
     if (next === ',' || next === '\ufeff' || next === '\x1e') {
       if (atTop || next !== ',' || ++this.commas > 1) this.framings.clear();
     } else if (this.inArray && next === ']') {
+      if (this.commas > 0 && this.lastRecordLine > 0) this.framings.clear();
       this.inArray = false;
     } else if (!this.inArray && this.level > 0) {
       if (next !== '}') return this.member(parser, last);

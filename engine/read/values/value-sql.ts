@@ -27,8 +27,14 @@ export function valueSql(text: string, column: Field, plan: ValuePlan, verified:
   const hasValues = plan.forms.some((form) => form !== 'marker');
   const value = type.kind === 'string' ? text : hasValues ? parsedSql(present, type, plan) : sqlNull(type);
   if (verified) return value;
-  const known = fullMatch(text, knownPattern(plan.forms, plan.padded));
+  const known = fullMatch(text, knownPattern([...new Set([...plan.forms, ...harmlessForms(type, plan)])], plan.padded));
   return `CASE ${shortcut(text, column, plan)} WHEN ${text} IS NULL THEN NULL WHEN ${known} THEN ${value} ELSE ${misfit} END`;
+}
+
+/** Forms that the sample may have lacked, and that change nothing. */
+function harmlessForms({ kind }: DataType, { decimalMark }: ValuePlan): Form[] {
+  if (kind !== 'double') return [];
+  return decimalMark === ',' ? ['integer'] : ['integer', 'point', 'pointEither', 'exponent', 'nonFinite'];
 }
 
 /** Takes the commonest values at a fraction of the cost of a pattern. */
@@ -40,7 +46,7 @@ function shortcut(text: string, { name, type }: Field, plan: ValuePlan): string 
     const within = (low: string, high: string): string => `${text} >= '${low}' AND ${text} < '${high}'`;
     const start = [within('1', ':'), within('-1', '-:'), within('0.', '0/'), within('-0.', '-0/')].join(' OR ');
     const plain = `strpos(${text}, '.') BETWEEN 2 AND 15 AND (${start}) AND NOT contains(${text}, '_')`;
-    return `WHEN ${plain} THEN ${orMisfit}`;
+    return `WHEN ${plain} THEN ${orMisfit} WHEN strlen(${text}) < 16 AND ${isPlainLongSql(text)} THEN ${cast}`;
   }
   if (type.kind !== 'timestamp' || !plan.forms.includes('isoTime')) return '';
   const shapes = ['____-__-__ __:__:__', '____-__-__ __:__:__ UTC', '____-__-__T__:__:__', '____-__-__T__:__:__Z'];

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { Database } from '#dist/engine/database';
 import { createReader } from '#dist/engine/read/index';
-import { sqlType } from '#dist/engine/sql-text';
+import { sqlString, sqlType } from '#dist/engine/sql-text';
 import { listCommitted } from '#dist/storage/committed';
 import { Lake } from '#dist/storage/lake';
 import { parseFields, typeName } from '#dist/transforms/type-names';
@@ -94,4 +96,18 @@ export async function refusal(reading: Promise<unknown>) {
   );
   expect(error.name, error.stack).toBe('MasticError');
   return `${error.message}. ${error.hint}`;
+}
+
+/** Compresses lines of text with DuckDB, since Node 20 has no zstd. */
+export async function zstd(text: string) {
+  const path = join(tempFolder(), 'out');
+  const lines = `SELECT unnest(string_split(${sqlString(text.trimEnd())}, chr(10)))`;
+  await database.run(`COPY (${lines}) TO '${path}' (FORMAT csv, HEADER false, QUOTE '', COMPRESSION zstd)`);
+  return readFileSync(path);
+}
+
+export async function parquet(query: string) {
+  const path = join(tempFolder(), 'out');
+  await database.run(`COPY (${query}) TO '${path}' (FORMAT parquet)`);
+  return readFileSync(path);
 }

@@ -1,0 +1,139 @@
+import { describe, expect, it } from 'vitest';
+import { readCsv, refusal } from './reading.js';
+
+/** Reads values as the column `v` of a file with semicolons. */
+async function column(values: string[], options = {}) {
+  const read = await readCsv(`id;v\n${values.map((value, id) => `${id};${value}\n`).join('')}`, options);
+  return {
+    type: read.schema.replace('id long, v ', ''),
+    values: read.rows.map(([, value]) => value),
+    warnings: read.warnings,
+  };
+}
+
+describe('values', () => {
+  it.each([
+    [['1', '-2', '+3', '\u22124', ''], 'long', [1, -2, 3, -4, null]],
+    [['9223372036854775807', '-9223372036854775808'], 'long', [2n ** 63n - 1n, -(2n ** 63n)]],
+    [
+      ['1', '2.5', '.5', '1e3', '1.5E-2', '40.712278000000005'],
+      'double',
+      [1, 2.5, 0.5, 1000, 0.015, 40.712278000000005],
+    ],
+    [['NaN', '-inf', '1'], 'double', [Number.NaN, Number.NEGATIVE_INFINITY, 1]],
+    [['1.234', '5'], 'double', [1.234, 5]],
+    [['1,5', '1.234', '1.234,56', '1\u00a0234,5'], 'double', [1.5, 1234, 1234.56, 1234.5]],
+    [['1,234.5', '1,234', "1'234.5"], 'double', [1234.5, 1234, 1234.5]],
+    [['1,234,567', '12,34,567', '1,234'], 'long', [1_234_567, 1_234_567, 1234]],
+    [['1.234.567', '1.234'], 'long', [1_234_567, 1234]],
+    [['true', 'FALSE', 'True'], 'boolean', [true, false, true]],
+    [['2024-02-29', '2024/3/1', '0001-01-01'], 'date', ['2024-02-29', '2024-03-01', '0001-01-01']],
+    [
+      ['01/02/2024', '31/01/2024', '5.3.2024', '1/2/24'],
+      'date',
+      ['2024-02-01', '2024-01-31', '2024-03-05', '2024-02-01'],
+    ],
+    [['01/02/2024', '1/31/24', '2024-03-05'], 'date', ['2024-01-02', '2024-01-31', '2024-03-05']],
+    [
+      ['31 Jan 2024', '1-FEB-24', 'March 3rd, 2024', 'Mon, 2 Sept 2024', 'August 1 2024'],
+      'date',
+      ['2024-01-31', '2024-02-01', '2024-03-03', '2024-09-02', '2024-08-01'],
+    ],
+    [
+      ['2024-01-02T03:04:05Z', '2024-01-02 03:04:05.123456 UTC', '2024-01-02'],
+      'timestamp',
+      ['2024-01-02 03:04:05', '2024-01-02 03:04:05.123456', '2024-01-02 00:00:00'],
+    ],
+    [
+      ['2024-01-02T03:04:05+05:30', '2024-01-02 03:04:05-0100', '2024-01-02 03:04:05+02', '2024-01-02 03:04:05 UTC'],
+      'timestamp',
+      ['2024-01-01 21:34:05', '2024-01-02 04:04:05', '2024-01-02 01:04:05', '2024-01-02 03:04:05'],
+    ],
+    [
+      [
+        '1/31/2024 12:05 AM',
+        '1/2/2024 3:04:05.5 pm',
+        'Tue, 02 Jan 2024 03:04:05 GMT',
+        '2024-01-02 03:04 -0130',
+        '1/2/2024',
+      ],
+      'timestamp',
+      [
+        '2024-01-31 00:05:00',
+        '2024-01-02 15:04:05.5',
+        '2024-01-02 03:04:05',
+        '2024-01-02 04:34:00',
+        '2024-01-02 00:00:00',
+      ],
+    ],
+  ])('reads %j as %s', async (texts, type, values) => {
+    expect(await column(texts)).toEqual({ type, values, warnings: '' });
+  });
+
+  it.each([
+    [['000123', '456']],
+    [['12345678901234567890123', '1']],
+    [['9223372036854775808', '1']],
+    [['+14155550123', '+442071838750']],
+    [['12E345', '67E89']],
+    [['192.168.100.200', '10.100.200.250']],
+    [['1.2.24', '1.3.10']],
+    [['2009-06-15 17:26:21.0000001']],
+    [['0x1F', '1_000']],
+    [['NA', 'US', '?', 'NULL']],
+    [['NA', 'NA']],
+  ])('keeps %j as it is written', async (texts) => {
+    expect(await column(texts)).toEqual({ type: 'string', values: texts, warnings: '' });
+  });
+
+  it.each([
+    [['01/02/2024', '03/04/2024'], /"01\/02\/2024" has the day or the month first.*--date-order/],
+    [['31/01/2024', '01/31/2024'], /both "31\/01\/2024" and "01\/31\/2024"/],
+    [['1,234', '5'], /"1,234" may be a fraction.*--decimal-mark/],
+    [['1.5', '2,5'], /both "1.5" and "2,5"/],
+    [['9007199254740993', '0.5'], /both 9007199254740993 and 0.5 exactly/],
+    [['1', '2', 'about 3'], /because of "about 3".*--null-values/],
+    [['2023-02-28', '2023-03-01', '2023-02-29'], /because of "2023-02-29"/],
+  ])('keeps %j as text, and says why', async (texts, why) => {
+    expect(await column(texts)).toEqual({ type: 'string', values: texts, warnings: expect.stringMatching(why) });
+  });
+
+  it('reads N/A and its like among numbers and dates as null, and counts them', async () => {
+    const numbers = await column(['1', 'N/A', 'NULL', '?', '#DIV/0!']);
+    expect(numbers).toMatchObject({ type: 'long', values: [1, null, null, null, null] });
+    expect(numbers.warnings).toMatch(/"v" .* 4 values such as "N\/A", read as null/);
+    expect((await column(['2024-01-02', '0000-00-00'])).values).toEqual(['2024-01-02', null]);
+  });
+
+  it('lets other columns, or the delimiter, decide what 1,234 is, and says so', async () => {
+    const byColumn = await readCsv('a;b\n1,234;0,5\n');
+    expect([byColumn.rows, byColumn.warnings]).toEqual([[[1.234, 0.5]], expect.stringMatching(/read as a fraction/)]);
+    const byDelimiter = await readCsv('a,b\n"1,234",x\n');
+    expect([byDelimiter.rows, byDelimiter.warnings]).toEqual([[[1234, 'x']], expect.stringMatching(/over a thousand/)]);
+  });
+
+  it('takes what the options say', async () => {
+    expect((await column(['01/02/2024'], { dateOrder: 'mdy' })).values).toEqual(['2024-01-02']);
+    expect((await column(['01/02/2024'], { dateOrder: { V: 'dmy' } })).values).toEqual(['2024-02-01']);
+    expect((await column(['1.234'], { decimalMark: ',' })).values).toEqual([1234]);
+    expect((await column(['x', '?', 'NA'], { nullValues: ['?'] })).values).toEqual(['x', null, 'NA']);
+    expect((await column(['1', '-999'], { nullValues: ['-999'] })).values).toEqual([1, null]);
+    expect((await column(['1', 'NA'], { nullValues: [] })).values).toEqual(['1', 'NA']);
+    expect((await column(['1'], { types: { w: 'string' } })).warnings).toMatch(/no column "w".*--types/);
+  });
+
+  it('gives a column the type that it is told to, or fails on the value that does not fit', async () => {
+    const as = (type: string, texts: string[]) => column(texts, { types: { v: type } });
+    expect(await as('string', ['1.50', 'NA'])).toEqual({ type: 'string', values: ['1.50', 'NA'], warnings: '' });
+    expect(await as('int', ['007', '8.0', ''])).toMatchObject({ type: 'int', values: [7, 8, null] });
+    expect((await as('decimal(25,2)', ['12345678901234567890123.45', '1'])).values).toEqual([
+      '12345678901234567890123.45',
+      '1.00',
+    ]);
+    expect((await as('timestamp', ['2024-01-02'])).values).toEqual(['2024-01-02 00:00:00']);
+    expect(await refusal(as('long', ['1', '2.5']))).toMatch(/"v" .* "2.5", which is not of type long.*--types/);
+    expect(await refusal(as('byte', ['300']))).toMatch(/"300"/);
+    expect(await refusal(as('decimal(5,1)', ['1.25']))).toMatch(/"1.25"/);
+    expect(await refusal(as('date', ['01/02/2024']))).toMatch(/--date-order/);
+  });
+});
