@@ -1,3 +1,5 @@
+import { invalidArgument } from './errors.js';
+
 /** A record that was set aside, and why. */
 export interface ErrorRecord {
   readonly reason: string;
@@ -10,4 +12,9 @@ export interface ErrorRecord {
   readonly node?: string;
   /** The place in the user's code that threw. */
   readonly site?: string;
+}
+
+export function checkMaxErrors(maxErrors: number | undefined): number | undefined {
+  if (maxErrors === undefined || (typeof maxErrors === 'number' && maxErrors >= 0)) return maxErrors;
+  throw invalidArgument(`maxErrors cannot be ${maxErrors}`, 'Give a number from 0 up, or Infinity.');
 }

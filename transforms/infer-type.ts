@@ -1,6 +1,6 @@
 import { MasticError } from './errors.js';
-import { type DataType, type Field, isFloating, Types } from './types.js';
-import { getField, type Row } from './values.js';
+import { type DataType, type Field, Types } from './types.js';
+import { getField, microsOf, type Row } from './values.js';
 import { Vector } from './vector.js';
 import { widen } from './widen.js';
 
@@ -27,9 +27,12 @@ export function unscaledDecimal(text: string, precision: number, scale: number):
   return digits >= 10n ** BigInt(precision) ? undefined : match[1] === '-' ? -digits : digits;
 }
 
-/** Whether a value that is not null can be stored as `type` with nothing lost. */
-export function fits(value: unknown, type: DataType): boolean {
-  const fitsInside = (inner: unknown, innerType: DataType): boolean => inner == null || fits(inner, innerType);
+/**
+ * Whether a value that is not null can be stored as `type`. With `asItIs`, it must also come back as it went in: a
+ * float may not round it, and a number may not turn into a decimal's text.
+ */
+export function fits(value: unknown, type: DataType, asItIs = false): boolean {
+  const fitsInside = (inner: unknown, innerType: DataType): boolean => inner == null || fits(inner, innerType, asItIs);
   switch (type.kind) {
     case 'boolean':
     case 'string':
@@ -43,16 +46,17 @@ export function fits(value: unknown, type: DataType): boolean {
     }
     case 'float':
     case 'double':
-      return typeof value === 'number' || (typeof value === 'bigint' && Number.isFinite(Number(value)));
+      if (!asItIs) return typeof value === 'number' || typeof value === 'bigint';
+      return typeof value === 'number' && (type.kind === 'double' || Object.is(Math.fround(value), value));
     case 'decimal':
       return (
-        ['string', 'number', 'bigint'].includes(typeof value) &&
+        (typeof value === 'string' || typeof value === 'bigint' || (typeof value === 'number' && !asItIs)) &&
         unscaledDecimal(String(value), type.precision, type.scale) !== undefined
       );
     case 'date':
       return typeof value === 'string' && isDateText(value);
     case 'timestamp':
-      return value instanceof Date;
+      return value instanceof Date && microsOf(value) !== undefined;
     case 'binary':
       return value instanceof Uint8Array;
     case 'vector':
@@ -71,7 +75,7 @@ export function fits(value: unknown, type: DataType): boolean {
         Object.keys(value).every((name) => value[name] == null || type.fields.some((field) => field.name === name))
       );
     case 'choice':
-      return type.options.some((option) => fits(value, option));
+      return type.options.some((option) => fits(value, option, asItIs));
     case 'null':
       return isRecord(value) && Object.keys(value).length === 0;
   }
@@ -89,7 +93,7 @@ export function inferType(value: unknown, hint?: DataType, depth = 0): DataType 
   if (value === null || value === undefined) return hint ?? Types.null;
   if (depth > MAX_DEPTH)
     throw unstorable(`A value nested over ${MAX_DEPTH} deep`, 'Check that it does not hold itself.');
-  if (hint?.kind === 'choice' && fits(value, hint)) return hint;
+  if (hint?.kind === 'choice' && fits(value, hint, true)) return hint;
   const inner = (items: readonly unknown[], innerHint: DataType | undefined): DataType =>
     items.reduce<DataType>(
       (type, item) => widen(type, inferType(item, innerHint, depth + 1), 'choice'),
@@ -106,22 +110,15 @@ export function inferType(value: unknown, hint?: DataType, depth = 0): DataType 
     const fields = inferFields(value, hint?.kind === 'struct' ? hint.fields : [], depth + 1);
     return fields.length === 0 ? (hint ?? Types.null) : Types.struct(fields);
   }
-  return hint && keepsType(value, hint) ? hint : scalarType(value);
+  return hint && fits(value, hint, true) ? hint : scalarType(value);
 }
 
-/** The fields of a record, in its order. */
-export function inferFields(record: Row, hints: readonly Field[], depth = 0): Field[] {
+function inferFields(record: Row, hints: readonly Field[], depth = 0): Field[] {
   return Object.keys(record).map((name, index) => {
     const hint = hints[index]?.name === name ? hints[index] : hints.find((field) => field.name === name);
     const type = inferType(record[name], hint?.type, depth);
     return hint?.type === type ? hint : { name, type };
   });
-}
-
-function keepsType(value: unknown, type: DataType): boolean {
-  if (type.kind === 'decimal' && typeof value === 'number') return false;
-  if (type.kind === 'float' && !Object.is(Math.fround(Number(value)), value)) return false;
-  return !(isFloating(type) && typeof value === 'bigint') && fits(value, type);
 }
 
 function scalarType(value: unknown): DataType {
@@ -137,7 +134,9 @@ function scalarType(value: unknown): DataType {
       if (fits(value, Types.decimal(38, 0))) return Types.decimal(38, 0);
       throw unstorable('A bigint of more than 38 digits', 'Turn it into a string.');
   }
-  if (value instanceof Date) return Types.timestamp;
+  if (fits(value, Types.timestamp)) return Types.timestamp;
+  if (value instanceof Date)
+    throw unstorable('An invalid Date', 'Check the text that it was parsed from, or use null.');
   if (value instanceof Uint8Array) return Types.binary;
   if (value instanceof Vector) return Types.vector;
   if (value instanceof Promise) throw unstorable('A promise', 'Only mapBatches may be async.');

@@ -39,6 +39,8 @@ export interface Rewrite {
   readonly otherColumns: 'ignored' | 'passed' | 'used';
   /** Whether a filter on this input column may run before the verb. */
   readonly keeps?: (column: string) => boolean;
+  /** The user's expressions that it computes. One that looks at other rows lets no filter by. */
+  readonly computes?: readonly Expr[];
   /** Called once for each set of schemas. The result is built on `inputs`. */
   readonly build: (...schemas: (readonly Field[])[]) => Plan | Promise<Plan>;
 }
@@ -115,7 +117,7 @@ export function rewrite(
   otherColumns: Rewrite['otherColumns'],
   build: (fields: readonly Field[]) => Plan | Promise<Plan>,
   keeps?: Rewrite['keeps'],
-): Plan {
+): PlanOf<'rewrite'> {
   return { kind: 'rewrite', label, inputs: [input], otherColumns, build, keeps };
 }
 
@@ -134,3 +136,12 @@ export function countUse(plan: Plan): void {
 }
 
 export const usesOf = (plan: Plan): number => uses.get(plan) ?? 0;
+
+const readWhole = new WeakSet<Plan>();
+
+/** Notes that an action reads this very frame, and so would run the user's functions on all of it. */
+export function noteReadWhole(plan: Plan): void {
+  readWhole.add(plan);
+}
+
+export const isReadWhole = (plan: Plan): boolean => readWhole.has(plan);

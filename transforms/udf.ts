@@ -1,4 +1,5 @@
 import { Column, type ColumnOrName, columnExpr } from './column.js';
+import { checkMaxErrors } from './error-record.js';
 import { invalidArgument } from './errors.js';
 import { checkOptionNames } from './suggest.js';
 import { parseType } from './type-names.js';
@@ -75,7 +76,14 @@ export function udf<const Args extends readonly string[], const Returns extends 
   const call = batchCaller(name, args, returns, code as RowCode);
   const fn = withIdentity(
     code,
-    (identity): BatchFunction => ({ name, args, returns, identity, maxErrors: options.maxErrors, call }),
+    (identity): BatchFunction => ({
+      name,
+      args,
+      returns,
+      identity,
+      maxErrors: checkMaxErrors(options.maxErrors),
+      call,
+    }),
   );
 
   const apply = (...columns: readonly ColumnOrName[]): Column => {

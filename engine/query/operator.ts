@@ -33,7 +33,15 @@ export type Operator =
   /** `ids` stand for the dataset's columns, then its partition keys. */
   | { readonly op: 'scan'; readonly dataset: Dataset; readonly ids: readonly ColumnId[]; allColumns: boolean }
   /** A table of this process's database, whose columns are `s0`, `s1` and so on. */
-  | { readonly op: 'table'; readonly table: string; readonly ids: readonly ColumnId[] }
+  | {
+      readonly op: 'table';
+      readonly table: string;
+      readonly ids: readonly ColumnId[];
+      /** Whether its rows are in the same order on every run. */
+      readonly isRepeatable: boolean;
+      /** Only the rows from `start` up to `end`. */
+      readonly range?: { readonly start: number; readonly end: number };
+    }
   | { readonly op: 'extend'; readonly input: Operator; readonly columns: readonly Computed[] }
   | { readonly op: 'filter'; readonly input: Operator; readonly condition: string }
   /** Gives only its keys and aggregates. */
@@ -105,6 +113,8 @@ export interface Origin {
   readonly label: string;
   readonly place: Place;
   readonly maxErrors?: number;
+  /** Whether it is a file that records were read from, not a function. */
+  readonly isSource?: boolean;
 }
 
 /**
@@ -158,3 +168,12 @@ export function mentionedIds(sql: string): ColumnId[] {
 
 /** No SQL text holds a NUL, so this cannot be mistaken for a user's literal. */
 export const subqueryMark = (name: string): string => `\0${name}\0`;
+
+/** Whether the rows come in the same order on every run and thread count. Hashing and ties in a sort upset it. */
+export function hasRepeatableOrder(root: Operator): boolean {
+  return [...walkOperators(root)].every((operator) => {
+    if (operator.op === 'table') return operator.isRepeatable;
+    if (operator.op === 'set') return operator.operation === 'union' && operator.all;
+    return ['scan', 'extend', 'filter', 'unnest', 'limit'].includes(operator.op);
+  });
+}

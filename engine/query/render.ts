@@ -70,7 +70,9 @@ class Renderer {
       case 'table': {
         const used = [...operator.ids.keys()].filter((index) => wanted.has(operator.ids[index]));
         const from = operator.op === 'scan' ? `(${await this.renderScan(operator, used)})` : operator.table;
-        return `SELECT ${selectList(used.map((index) => `s${index} AS ${operator.ids[index]}`))} FROM ${from}`;
+        const range = operator.op === 'table' && operator.range;
+        const where = range ? ` WHERE rowid >= ${range.start} AND rowid < ${range.end}` : '';
+        return `SELECT ${selectList(used.map((index) => `s${index} AS ${operator.ids[index]}`))} FROM ${from}${where}`;
       }
       case 'extend':
       case 'window': {

@@ -1,5 +1,6 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { Column } from '../column.js';
+import { checkMaxErrors } from '../error-record.js';
 import { invalidArgument } from '../errors.js';
 import { countUse, filter, type Plan, type RowFunction, rewrite } from '../plan.js';
 import { checkOptionNames } from '../suggest.js';
@@ -180,7 +181,7 @@ export class DynamicFrame extends SparkVerbs {
     const fields = options.schema === undefined ? undefined : parseFields(options.schema);
     const fn = withIdentity(
       code,
-      (identity): RowFunction => ({ verb, code, identity, fields, maxErrors: options.maxErrors }),
+      (identity): RowFunction => ({ verb, code, identity, fields, maxErrors: checkMaxErrors(options.maxErrors) }),
     );
     return this.derive({ kind: 'rowFunction', input: this.plan, fn });
   }

@@ -3,7 +3,7 @@ import { valueAt } from '../batch.js';
 import { invalidArgument, locate } from '../errors.js';
 import { call, named, STAR } from '../expr.js';
 import type { JsonObject } from '../json.js';
-import { countUse, inputsOf, type Plan, project } from '../plan.js';
+import { countUse, inputsOf, noteReadWhole, type Plan, project } from '../plan.js';
 import type { Session } from '../session.js';
 import { Site } from '../site.js';
 import { checkOptionNames, oneOf } from '../suggest.js';
@@ -49,11 +49,13 @@ export abstract class FrameActions {
 
   /** The number of rows. */
   count(): Promise<number> {
+    noteReadWhole(this.plan);
     return this.act(() => this.countOf(this.plan));
   }
 
   /** Every row, in memory. For many rows, use `for await (const row of frame)`. */
   collect<R = Row>(): Promise<R[]> {
+    noteReadWhole(this.plan);
     return this.act(() => this.session.collect(this.plan) as Promise<R[]>);
   }
 

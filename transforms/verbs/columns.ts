@@ -22,7 +22,8 @@ export function withColumns(input: Plan, columns: readonly NamedExpr[]): Plan {
     }
     return selectMembers(input, fields, members);
   };
-  return rewrite('withColumn', input, 'passed', build, isNoneOf(columns.map(({ name }) => name)));
+  const keeps = isNoneOf(columns.map(({ name }) => name));
+  return { ...rewrite('withColumn', input, 'passed', build, keeps), computes: columns.map(({ expr }) => expr) };
 }
 
 export function renameColumn(input: Plan, from: string, to: string): Plan {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { typeMismatch } from '../column-errors.js';
 import { splitPath, withName } from '../column-path.js';
+import { checkMaxErrors } from '../error-record.js';
 import { invalidArgument, quoted } from '../errors.js';
 import { audited, cast } from '../expr.js';
 import { type Plan, type RowFunction, rewrite } from '../plan.js';
@@ -49,7 +50,7 @@ export function unbox(input: Plan, path: string, format: 'json' | 'csv', options
   };
   const fn = withIdentity(
     code,
-    (identity): RowFunction => ({ verb: 'map', code, identity, maxErrors: options.maxErrors }),
+    (identity): RowFunction => ({ verb: 'map', code, identity, maxErrors: checkMaxErrors(options.maxErrors) }),
   );
 
   return rewrite('unbox', input, 'used', (fields) => {

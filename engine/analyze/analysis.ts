@@ -1,0 +1,239 @@
+import { locate, MasticError } from '../../transforms/errors.js';
+import { type Expr, walk } from '../../transforms/expr.js';
+import type { Plan, PlanOf } from '../../transforms/plan.js';
+import type { Field } from '../../transforms/types.js';
+import type { OpenSource } from '../execute/sources.js';
+import { hasRepeatableOrder, type Origin } from '../query/operator.js';
+import { analyzeSql } from '../user-sql/analyze-sql.js';
+import { computeFrame, isComputed } from './computed-frames.js';
+import { analyzeJoin } from './joins.js';
+import { checkPushDown, filtersBelow, isRowByRow, namesIn, onPartitionKeys, pruneFiles } from './partition-pruning.js';
+import { QueryBuilder } from './query-builder.js';
+import { type Relation, type RelationColumn, useAllColumns } from './relation.js';
+import { analyzeSet } from './set-operations.js';
+import { analyzeSimple, expressionsOf, type SimplePlan } from './simple-nodes.js';
+import type { Step } from './step.js';
+import { type Encounter, isWorthStoring, relationOf, type StoredFrame } from './stored-frames.js';
+import type { Workspace } from './workspace.js';
+
+export interface AnalysisOptions {
+  /** Whether sources are verified as they are opened. */
+  readonly verify: boolean;
+  /** Whether filters may rule out partitions before a source is opened. */
+  readonly prune: boolean;
+  /** Whether frames that are used twice are computed now. */
+  readonly store: boolean;
+}
+
+/** Where in the plan the analysis is. */
+export interface Context {
+  /** The nearest plan that the user made. */
+  readonly owner: Plan;
+  /** Conditions that the rows will have to pass further up. */
+  readonly filters: readonly Expr[];
+  readonly outerScopes: readonly (readonly RelationColumn[])[];
+  /** The inputs of the rewrite being expanded, which have been analysed already. */
+  readonly ready?: Map<Plan, Relation>;
+  /** Set when a column is needed that a stored frame would have dropped. */
+  readonly unstored?: boolean;
+}
+
+/** Resolves one plan, for one attempt at one action. */
+export class Analysis {
+  readonly builder = new QueryBuilder();
+  readonly encounters: Encounter[] = [];
+  /** The sources whose types this attempt takes from a sample. */
+  readonly sampled: OpenSource[] = [];
+  /** How many sources were cut down by a filter above them. */
+  prunings = 0;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly options: AnalysisOptions,
+  ) {}
+
+  async analyze(plan: Plan, above: Context = { owner: plan, filters: [], outerScopes: [] }): Promise<Relation> {
+    const ready = above.ready?.get(plan);
+    // A second use needs columns of its own.
+    if (ready && above.ready?.delete(plan)) return ready;
+    const context = plan.site ? { ...above, owner: plan } : above;
+    try {
+      const relation = await this.storedOrNew(plan, context);
+      if (!plan.site) return relation;
+      return {
+        ...relation,
+        columns: relation.columns.map((column) => ({ ...column, lineage: { plan, earlier: column.lineage } })),
+      };
+    } catch (error) {
+      throw plan.site ? locate(error, plan.site) : error;
+    }
+  }
+
+  origin({ owner }: Context, subject: object | string, label: string, maxErrors?: number): Origin {
+    const { workspace } = this;
+    const key = `${workspace.numberOf(owner)}:${typeof subject === 'string' ? subject : `#${workspace.numberOf(subject)}`}`;
+    const origin = { key, label, place: owner.site ?? {}, maxErrors };
+    this.encounters.push({ kind: 'origin', origin });
+    return origin;
+  }
+
+  /** What `exprs` need to be compiled over `columns`. */
+  async step(context: Context, exprs: readonly Expr[], columns: readonly RelationColumn[]): Promise<Step> {
+    const subqueries = new Map<Expr, Relation>();
+    for (const expr of exprs.flatMap((each) => [...walk(each)])) {
+      if (expr.kind !== 'subquery') continue;
+      subqueries.set(
+        expr,
+        await this.analyze(expr.plan, {
+          owner: context.owner,
+          filters: [],
+          outerScopes: [columns, ...context.outerScopes],
+        }),
+      );
+    }
+    return {
+      builder: this.builder,
+      now: this.workspace.now,
+      outerScopes: context.outerScopes,
+      subqueries,
+      origin: (subject, label, maxErrors) => this.origin(context, subject, label, maxErrors),
+      rejectsRows: (origin) => this.workspace.rejecting.has(origin.key),
+    };
+  }
+
+  private async storedOrNew(plan: Plan, context: Context): Promise<Relation> {
+    const { stored, executor } = this.workspace;
+    const mustStore = isComputed(plan) || plan.kind === 'cache';
+    // Another action may be computing it. If that one fails, this one finds out for itself.
+    const earlier = context.unstored && !mustStore ? undefined : await stored.get(plan)?.catch(() => undefined);
+    if (earlier) return this.readStored(earlier);
+
+    const before = { encounters: this.encounters.length, calls: this.builder.calls.length, prunings: this.prunings };
+    const inner = mustStore ? { ...context, filters: [], unstored: false } : context;
+    const keep = async (compute: () => Promise<Omit<StoredFrame, 'encounters'>>): Promise<Relation> => {
+      const racing = await stored.get(plan)?.catch(() => undefined);
+      const frame = racing
+        ? Promise.resolve(racing)
+        : compute().then((parts) => ({ ...parts, encounters: this.encounters.slice(before.encounters) }));
+      stored.set(plan, frame);
+      return this.readStored(await frame);
+    };
+    if (isComputed(plan)) return keep(() => computeFrame(this, plan, inner));
+
+    const relation = await this.analyzeNode(plan, inner);
+    const isPartial = context.filters.length > 0 && this.prunings > before.prunings;
+    const mayStore = this.options.store && !context.unstored && !isPartial;
+    const isWanted = mustStore
+      ? this.options.store
+      : mayStore && isWorthStoring(plan, relation.operator, this.builder.calls.slice(before.calls));
+    if (!isWanted || relation.operator.op === 'table') return relation;
+    return keep(async () => {
+      useAllColumns(relation);
+      const query = this.builder.queryOf(relation);
+      const table = await executor.store(query);
+      const { columns, draws, files } = relation;
+      return {
+        rows: { fields: query.columns, parts: [{ table, fields: query.columns }] },
+        isRepeatable: hasRepeatableOrder(query.root),
+        columns,
+        draws,
+        files,
+      };
+    }).finally(() => this.builder.calls.splice(before.calls));
+  }
+
+  private readStored(frame: StoredFrame): Relation {
+    this.encounters.push(...new Set(frame.encounters));
+    return relationOf(this.builder, frame);
+  }
+
+  private async analyzeNode(
+    plan: Exclude<Plan, { kind: 'rows' | 'arrow' | 'rowFunction' | 'errors' }>,
+    context: Context,
+  ): Promise<Relation> {
+    const unfiltered = { ...context, filters: [], unstored: false };
+    switch (plan.kind) {
+      case 'source':
+        return this.analyzeSource(plan, context);
+      case 'rewrite':
+        return this.analyzeRewrite(plan, context);
+      case 'sql':
+        return analyzeSql(this, plan, unfiltered);
+      case 'join': {
+        const [left, right] = await this.analyzeEach([plan.left, plan.right], unfiltered);
+        const step = await this.step(context, plan.condition ? [plan.condition] : [], [
+          ...left.columns,
+          ...right.columns,
+        ]);
+        return analyzeJoin(step, left, right, plan);
+      }
+      case 'set':
+        return analyzeSet(await this.step(context, [], []), await this.analyzeEach(plan.inputs, unfiltered), plan);
+      case 'notice':
+        this.encounters.push({ kind: 'notice', message: plan.message });
+        return this.analyze(plan.input, context);
+      default:
+        return this.analyzeSimple(plan, context);
+    }
+  }
+
+  private async analyzeEach(plans: readonly Plan[], context: Context): Promise<Relation[]> {
+    const relations: Relation[] = [];
+    for (const plan of plans) relations.push(await this.analyze(plan, context));
+    return relations;
+  }
+
+  private async analyzeSimple(plan: SimplePlan, context: Context): Promise<Relation> {
+    const input = await this.analyze(plan.input, { ...context, filters: filtersBelow(plan, context.filters) });
+    const step = await this.step(context, expressionsOf(plan), input.columns);
+    try {
+      return analyzeSimple(step, input, plan);
+    } catch (error) {
+      const mayBeDropped =
+        (plan.kind === 'filter' || plan.kind === 'sort') &&
+        error instanceof MasticError &&
+        error.code === 'UNKNOWN_COLUMN';
+      if (!mayBeDropped || context.unstored) throw error;
+      return this.analyzeSimple(plan, { ...context, ready: undefined, unstored: true });
+    }
+  }
+
+  private async analyzeRewrite(plan: PlanOf<'rewrite'>, context: Context): Promise<Relation> {
+    const passing = isRowByRow(plan.computes ?? []) ? context.filters : [];
+    const filters = passing.filter((condition) => namesIn(condition)?.every((name) => plan.keeps?.(name)));
+    const inputs = await this.analyzeEach(plan.inputs, { ...context, filters });
+    if (plan.otherColumns === 'used') inputs.forEach(useAllColumns);
+    const schemas = inputs.map(({ columns }) =>
+      columns.map(({ name, type, metadata }): Field => ({ name, type, metadata })),
+    );
+    const built = await this.workspace.derived(plan, JSON.stringify(schemas), () => plan.build(...schemas));
+    const ready = new Map(plan.inputs.map((input, index) => [input, inputs[index]]));
+    const result = await this.analyze(built, { ...context, filters: [], ready });
+    return plan.otherColumns === 'ignored'
+      ? result
+      : { ...result, openScans: inputs.flatMap((input) => input.openScans) };
+  }
+
+  private async analyzeSource({ source: spec, site }: PlanOf<'source'>, context: Context): Promise<Relation> {
+    const { sources, collect } = this.workspace;
+    const all = await sources.list(spec);
+    if (spec.predicate) checkPushDown(spec.predicate, all);
+    const filters = this.options.prune ? onPartitionKeys(context.filters, all.partitionKeys) : [];
+    const conditions = spec.predicate ? [spec.predicate, ...filters] : filters;
+    const files = conditions.length > 0 ? await pruneFiles(all, conditions, collect) : all.files;
+    if (filters.length > 0) this.prunings++;
+
+    const source = await sources.open(spec, site ?? {}, all, files);
+    if (this.options.verify) await source.verify();
+    const { dataset } = source;
+    this.encounters.push({ kind: 'source', source });
+    if (!dataset.verified) this.sampled.push(source);
+    await source.account(this.workspace.ledger);
+    const qualifier = 'table' in spec ? spec.table : undefined;
+    const columns = this.builder
+      .newColumns([...dataset.columns, ...dataset.partitionKeys])
+      .map((column) => ({ ...column, qualifier }));
+    const operator = { op: 'scan' as const, dataset, ids: columns.map(({ id }) => id), allColumns: false };
+    return { operator, columns, openScans: [operator] };
+  }
+}

@@ -1,0 +1,94 @@
+import type { Plan, PlanOf } from '../../transforms/plan.js';
+import { parseFields } from '../../transforms/type-names.js';
+import { checkRowNames, runRowFunction, tableRows } from '../execute/row-functions.js';
+import { type RowShape, RowTables, type StoredRows } from '../execute/row-tables.js';
+import { hasRepeatableOrder } from '../query/operator.js';
+import { loadArrow } from '../values/arrow.js';
+import { CHUNK_ROWS } from '../values/layout.js';
+import { Analysis, type Context } from './analysis.js';
+import { useAllColumns } from './relation.js';
+import type { StoredFrame } from './stored-frames.js';
+
+/** The nodes whose rows come from JavaScript, and have to be in the database before a query can read them. */
+type ComputedPlan = PlanOf<'rows' | 'arrow' | 'rowFunction' | 'errors'>;
+
+const ERROR_FIELDS = parseFields(
+  'error struct<reason:string,record:string,file:string,line:long,node:string,site:string>',
+);
+
+export const isComputed = (plan: Plan): plan is ComputedPlan =>
+  ['rows', 'arrow', 'rowFunction', 'errors'].includes(plan.kind);
+
+export async function computeFrame(
+  analysis: Analysis,
+  plan: ComputedPlan,
+  context: Context,
+): Promise<Omit<StoredFrame, 'encounters'>> {
+  switch (plan.kind) {
+    case 'rows':
+      return { rows: await load(analysis, plan, plan.rows), isRepeatable: true };
+    case 'arrow': {
+      const table = (await loadArrow()).toValues(plan.table);
+      return { rows: await load(analysis, table, tableRows(table)), isRepeatable: true };
+    }
+    case 'errors':
+      return { rows: await loadErrors(analysis, plan.input), isRepeatable: false };
+    case 'rowFunction':
+      return applyRowFunction(analysis, plan, context);
+  }
+}
+
+function load({ workspace }: Analysis, { fields }: RowShape, rows: readonly unknown[]): Promise<StoredRows> {
+  checkRowNames(fields ?? [], 'a frame of rows');
+  return RowTables.load(workspace.executor.database, { fields }, async (tables) => {
+    for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
+      tables.add(rows.slice(start, start + CHUNK_ROWS));
+      await tables.flush();
+    }
+  });
+}
+
+async function applyRowFunction(
+  analysis: Analysis,
+  { input, fn }: PlanOf<'rowFunction'>,
+  context: Context,
+): Promise<Omit<StoredFrame, 'encounters'>> {
+  const { executor, ledger } = analysis.workspace;
+  const callsBefore = analysis.builder.calls.length;
+  const relation = await analysis.analyze(input, context);
+  useAllColumns(relation);
+  const tally = ledger.newTally(analysis.origin(context, fn, fn.verb, fn.maxErrors));
+  const rows = await runRowFunction(executor, analysis.builder.queryOf(relation), fn, tally);
+  analysis.builder.calls.splice(callsBefore);
+  ledger.enter([tally]);
+  const { draws, files, columns } = relation;
+  return {
+    rows,
+    isRepeatable: hasRepeatableOrder(relation.operator),
+    draws,
+    files,
+    columns: fn.verb === 'filter' ? columns : undefined,
+  };
+}
+
+/** Records are only set aside by reading them, so the input's sources are verified and its functions are run. */
+async function loadErrors({ workspace, options }: Analysis, input: Plan): Promise<StoredRows> {
+  const analysis = new Analysis(workspace, { ...options, verify: true });
+  const query = analysis.builder.queryOf(await analysis.analyze(input));
+  if (query.calls.length > 0) {
+    await workspace.executor.run(
+      query,
+      query.columns.map(({ id }) => id),
+      (select) => `SELECT count(*) AS "Count", max(hash(COLUMNS(*))) FROM (${select})`,
+    );
+  }
+  const keys = analysis.encounters.flatMap((each) =>
+    each.kind === 'source' ? each.source.errorKeys : each.kind === 'origin' ? [each.origin.key] : [],
+  );
+  return RowTables.load(workspace.executor.database, { fields: ERROR_FIELDS }, async (tables) => {
+    for await (const error of workspace.ledger.errorRecords(keys)) {
+      tables.add([{ error }]);
+      await tables.flush();
+    }
+  });
+}

@@ -1,0 +1,112 @@
+import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
+import { type Expr, type ExprOf, walk } from '../../transforms/expr.js';
+import type { PlanOf } from '../../transforms/plan.js';
+import { Types } from '../../transforms/types.js';
+import type { Typed } from '../functions/definition.js';
+import type { Aggregate, Operator } from '../query/operator.js';
+import { hasAggregate, isAggregateCall, withCallModifiers } from './aggregates.js';
+import { Compiler } from './compiler.js';
+import { selectOutputs } from './projection.js';
+import type { Relation } from './relation.js';
+import type { Step } from './step.js';
+
+type Grouping = Pick<PlanOf<'aggregate'>, 'keys' | 'outputs' | 'groupingSets'>;
+
+export function analyzeGrouping(step: Step, input: Relation, { keys, outputs, groupingSets }: Grouping): Relation {
+  const rows = new Compiler(step, input);
+  const keyValues = keys.flatMap((key) => rows.expand(key)).map((key) => rows.compile(key));
+  const keyColumns = new Map<string, Typed>();
+  for (const value of keyValues) {
+    // Under grouping sets a constant is null in some rows, so it stops being one.
+    if (!keyColumns.has(value.sql)) keyColumns.set(value.sql, { ...rows.addColumn(value), constant: undefined });
+  }
+  const aggregates: Aggregate[] = [];
+  const operator: Operator = {
+    op: 'aggregate',
+    // Aggregates' arguments can add steps below, until the last output is compiled.
+    get input(): Operator {
+      return rows.operator;
+    },
+    keys: [...new Set([...keyColumns.values()].map(({ sql }) => sql))],
+    aggregates,
+    groupingSets: groupingSets?.map((set) => set.map((index) => (keyColumns.get(keyValues[index].sql) as Typed).sql)),
+  };
+  const groups = new GroupCompiler(rows, operator, keyColumns, aggregates);
+  const result = selectOutputs(groups, outputs);
+  return { ...result, hidden: groups.relation.columns, openScans: [], files: undefined };
+}
+
+/** Compiles expressions over the groups. Names are the input's, but stand for values only as keys or inside aggregates. */
+class GroupCompiler extends Compiler {
+  constructor(
+    private readonly rows: Compiler,
+    operator: Operator,
+    private readonly keys: ReadonlyMap<string, Typed>,
+    private readonly aggregates: Aggregate[],
+  ) {
+    const columns = rows.relation.columns.filter((column) => keys.has(column.id));
+    super(rows.step, { operator, columns, openScans: [], draws: rows.draws });
+    this.scopes = rows.scopes;
+  }
+
+  override get names(): Relation {
+    return this.rows.relation;
+  }
+
+  protected override compileNew(expr: Expr): Typed {
+    if (expr.kind === 'call' && isAggregateCall(expr)) return this.compileAggregate(expr);
+    if (expr.kind === 'call' && ['grouping', 'grouping_id'].includes(expr.name)) return this.compileGrouping(expr);
+    if (expr.kind === 'alias' || expr.kind === 'literal' || this.usesParameter(expr)) return super.compileNew(expr);
+    const key = this.asKey(expr);
+    if (key) return key;
+    if (expr.kind !== 'column' && expr.kind !== 'path' && expr.kind !== 'position') return super.compileNew(expr);
+
+    const column = expr.kind === 'position' ? this.names.columns[expr.index] : this.reference(expr)?.column;
+    const isOuter = this.step.outerScopes.some((scope) => column !== undefined && scope.includes(column));
+    if (!column || isOuter || this.keys.has(column.id)) return super.compileNew(expr);
+    throw new MasticError({
+      code: 'NOT_GROUPED',
+      message: `${quoted(this.nameOf(expr))} is neither grouped by nor inside an aggregate`,
+      hint: 'Add it to the grouping, or wrap it in one such as first() or max().',
+    });
+  }
+
+  private asKey(expr: Expr): Typed | undefined {
+    const isPerGroup = (each: Expr): boolean =>
+      each.kind === 'over' || (each.kind === 'call' && each.name.startsWith('grouping'));
+    if (this.keys.size === 0 || hasAggregate(expr) || [...walk(expr)].some(isPerGroup)) return undefined;
+    const known = this.rows.known(expr);
+    if (known) return this.keys.get(known.sql);
+    // Compiling these adds steps to the rows, so only the very expression that is grouped by can match.
+    if (
+      [...walk(expr)].some(
+        (each) =>
+          each.kind === 'udf' || each.kind === 'subquery' || (each.kind === 'call' && each.name.startsWith('rand')),
+      )
+    )
+      return undefined;
+    return this.keys.get(this.rows.compile(expr).sql);
+  }
+
+  private compileAggregate(expr: ExprOf<'call'>): Typed {
+    return this.rows.compileCall(expr, { aggregate: withCallModifiers(this.rows, expr, (parts) => this.add(parts)) });
+  }
+
+  private compileGrouping({ name, args }: ExprOf<'call'>): Typed {
+    const keys = args.length > 0 ? args.map((arg) => this.asKey(arg)) : [...this.keys.values()];
+    if (keys.length === 0 || keys.includes(undefined))
+      throw invalidArgument(`${name} takes columns that are grouped by`);
+    const id = this.add({ fn: 'grouping', args: keys.map((key) => (key as Typed).sql) });
+    return this.cast({ sql: id, type: Types.long }, name === 'grouping' ? Types.byte : Types.long);
+  }
+
+  private add(parts: Omit<Aggregate, 'id'>): string {
+    const text = JSON.stringify(parts);
+    const same = this.aggregates.find(({ id: _, ...others }) => JSON.stringify(others) === text);
+    if (same) return same.id;
+    // Only the function's definition knows this column's type, and it casts what it builds from it.
+    const id = this.step.builder.newId(Types.null);
+    this.aggregates.push({ id, ...parts });
+    return id;
+  }
+}

@@ -1,0 +1,84 @@
+import type { ExprOf } from '../../transforms/expr.js';
+import { Types } from '../../transforms/types.js';
+import type { BatchFunction } from '../../transforms/user-function.js';
+import type { Typed } from '../functions/definition.js';
+import { callResultType } from '../query/calls.js';
+import type { CallTarget, Origin } from '../query/operator.js';
+import { sqlNull } from '../sql-text.js';
+import type { Compiler } from './compiler.js';
+import { useAllColumns } from './relation.js';
+import type { Step } from './step.js';
+
+/** A call in the middle of an expression. A row that it rejects gives null, and its arguments are recorded. */
+export function inlineCall(
+  step: Step,
+  fn: BatchFunction,
+  args: readonly Typed[],
+  subject: object | string = fn.name,
+): Typed {
+  const origin = step.origin(subject, fn.name, fn.maxErrors);
+  const sql = step.builder.callSql(
+    { kind: 'function', fn, onReject: 'null' },
+    origin,
+    args.map((arg) => arg.sql),
+  );
+  return { sql, type: fn.returns };
+}
+
+/** A call in a step of its own, so that it runs once for each row, and so that a row that it rejects can be dropped. */
+export function hoistedCall(compiler: Compiler, expr: ExprOf<'udf'>): Typed {
+  const { fn } = expr;
+  const { step } = compiler;
+  const args = expr.args.map((arg, index) => compiler.cast(compiler.compile(arg), fn.args[index]));
+  if (!compiler.canAddSteps) return inlineCall(step, fn, args, expr);
+
+  const origin = step.origin(expr, fn.name, fn.maxErrors);
+  const target: CallTarget = { kind: 'function', fn, onReject: step.rejectsRows(origin) ? 'report' : 'restart' };
+  const sql = step.builder.callSql(
+    target,
+    origin,
+    args.map((arg) => arg.sql),
+  );
+  const result = compiler.addColumn({ sql, type: callResultType(target) });
+  if (target.onReject === 'report') return withoutRejectedRows(compiler, result, origin, fn);
+  if (fn.identity.kind !== 'library') {
+    // The user's function decides which rows stay, so it must run even if nothing reads its result.
+    compiler.operator = {
+      op: 'filter',
+      input: compiler.operator,
+      condition: `(${result.sql} IS NULL OR ${result.sql} IS NOT NULL)`,
+    };
+  }
+  return result;
+}
+
+function withoutRejectedRows(compiler: Compiler, result: Typed, origin: Origin, fn: BatchFunction): Typed {
+  const { columns } = compiler.relation;
+  useAllColumns(compiler.relation);
+  const error = `struct_extract(${result.sql}, 'error')`;
+  const fields = columns.map(({ name, type }) => ({ name, type }));
+  const reject = compiler.step.builder.callSql({ kind: 'reject', fields }, origin, [
+    error,
+    ...columns.map(({ id }) => id),
+  ]);
+  compiler.operator = {
+    op: 'filter',
+    input: compiler.operator,
+    condition: `(CASE WHEN ${error} IS NULL THEN true ELSE ${reject} END)`,
+  };
+  return { sql: `struct_extract(${result.sql}, 'value')`, type: fn.returns };
+}
+
+/** JavaScript is only reached on the rows that lost a value. */
+export function auditedSql(compiler: Compiler, { before, after, label }: ExprOf<'audit'>): Typed {
+  const [source, converted] = [compiler.compile(before), compiler.compile(after)];
+  if (source.sql === converted.sql) return converted;
+  const result = compiler.canAddSteps ? compiler.addColumn(converted) : converted;
+  const text = compiler.cast(source, Types.string).sql;
+  const count = compiler.step.builder.callSql({ kind: 'lost' }, compiler.step.origin(label, label), [text]);
+  const kept = `${result.sql} IS NOT NULL OR ${source.sql} IS NULL`;
+  return {
+    sql: `(CASE WHEN ${kept} THEN ${result.sql} WHEN ${count} THEN ${sqlNull(result.type)} END)`,
+    type: result.type,
+  };
+}

@@ -1,0 +1,103 @@
+import { withName } from '../../transforms/column-path.js';
+import { MasticError, quoted } from '../../transforms/errors.js';
+import { allOf, cast, conjunctsOf, type Expr, named, position, walk } from '../../transforms/expr.js';
+import { filter, type Plan, project } from '../../transforms/plan.js';
+import { didYouMean } from '../../transforms/suggest.js';
+import { type Field, Types } from '../../transforms/types.js';
+import type { Row } from '../../transforms/values.js';
+import type { DataFile, FileSet } from '../read/dataset.js';
+import { isAggregateCall } from './aggregates.js';
+import type { SimplePlan } from './simple-nodes.js';
+
+const seesOtherRows = (expr: Expr): boolean =>
+  expr.kind === 'over' || isAggregateCall(expr) || (expr.kind === 'call' && /^(rand|uuid|monotonic)/.test(expr.name));
+
+/** Whether leaving out some input rows changes nothing for the others. */
+export const isRowByRow = (exprs: readonly Expr[]): boolean =>
+  !exprs.some((expr) => [...walk(expr)].some(seesOtherRows));
+
+/** The conditions that may as well be applied to a node's input. */
+export function filtersBelow(plan: SimplePlan, above: readonly Expr[]): readonly Expr[] {
+  switch (plan.kind) {
+    case 'filter':
+      return isRowByRow([plan.condition]) ? [...above, ...conjunctsOf(plan.condition)] : [];
+    case 'project': {
+      const made = plan.outputs.map(namesMadeBy);
+      if (!isRowByRow(plan.outputs) || made.includes(undefined)) return [];
+      const changed = new Set(made.flat().map((name) => name?.toLowerCase()));
+      return above.filter((condition) => namesIn(condition)?.every((name) => !changed.has(name.toLowerCase())));
+    }
+    case 'alias':
+    case 'sort':
+    case 'repartition':
+      return above;
+    default:
+      return [];
+  }
+}
+
+/** The names that an output gives a new meaning, or undefined if that cannot be told without the schema. */
+function namesMadeBy(output: Expr): readonly string[] | undefined {
+  if (output.kind === 'alias') return output.names;
+  if (output.kind === 'star') return output.of ? undefined : [];
+  if (output.kind === 'path') return output.parts.length > 1 ? output.parts.slice(-1) : [];
+  return output.kind === 'column' && !output.name.includes('.') ? [] : undefined;
+}
+
+/** The names that a condition reads, or undefined if it could differ between two rows that agree on them. */
+export function namesIn(condition: Expr): string[] | undefined {
+  const names: string[] = [];
+  for (const expr of walk(condition)) {
+    if (expr.kind === 'column' && !expr.from) names.push(expr.name);
+    else if (expr.kind === 'path' && expr.parts.length === 1) names.push(expr.parts[0]);
+    else if (!['call', 'literal', 'cast'].includes(expr.kind) || seesOtherRows(expr)) return undefined;
+  }
+  return names;
+}
+
+/** Of the conditions that hold above a source, those that its partition keys alone decide. */
+export function onPartitionKeys(conditions: readonly Expr[], keys: readonly Field[]): Expr[] {
+  return conditions.filter((condition) => {
+    const names = namesIn(condition) ?? [];
+    return names.length > 0 && names.every((name) => withName(keys, name).length === 1);
+  });
+}
+
+export function checkPushDown(predicate: Expr, { label, partitionKeys }: FileSet): void {
+  const names = namesIn(predicate);
+  const stranger = names?.find((name) => withName(partitionKeys, name).length === 0);
+  if (names && stranger === undefined) return;
+  const keys = didYouMean(
+    stranger ?? '',
+    partitionKeys.map((key) => key.name),
+    `Partition keys of ${label}`,
+  );
+  throw new MasticError({
+    code: 'NOT_A_PARTITION_KEY',
+    message: `pushDownPredicate can only use partition keys${stranger === undefined ? '' : `, and ${quoted(stranger)} is not one`}`,
+    hint: `${keys} For anything else, use filter().`,
+  });
+}
+
+/** The files whose partition passes. The engine itself judges, so pruning cannot disagree with the filter. */
+export async function pruneFiles(
+  { files, partitionKeys }: FileSet,
+  conditions: readonly Expr[],
+  collect: (plan: Plan) => Promise<Row[]>,
+): Promise<DataFile[]> {
+  const keyOf = (file: DataFile): string => JSON.stringify(file.partition);
+  const partitions = new Map(files.map((file) => [keyOf(file), file.partition]));
+  const fields = [...partitionKeys.keys(), 'partition'].map((name) => ({ name: String(name), type: Types.string }));
+  const rows = [...partitions].map(
+    ([partition, values]): Row => ({ ...Object.fromEntries(values.entries()), partition }),
+  );
+  const typed = partitionKeys.map((key, index) => named(cast(position(index), key.type), key.name));
+  const passing = filter(
+    project({ kind: 'rows', rows, fields }, [named(position(typed.length), '\0'), ...typed]),
+    allOf(conditions),
+  );
+  const kept = new Set(
+    (await collect(project(passing, [named(position(0), 'partition')]))).map((row) => row.partition),
+  );
+  return files.filter((file) => kept.has(keyOf(file)));
+}

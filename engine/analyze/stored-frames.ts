@@ -1,0 +1,78 @@
+import { isReadWhole, type Plan, usesOf } from '../../transforms/plan.js';
+import { sameType } from '../../transforms/type-names.js';
+import type { StoredRows } from '../execute/row-tables.js';
+import type { OpenSource } from '../execute/sources.js';
+import { type CallSite, type Operator, type Origin, walkOperators } from '../query/operator.js';
+import { sqlNull } from '../sql-text.js';
+import { conformSql } from './conform.js';
+import type { QueryBuilder } from './query-builder.js';
+import type { Relation } from './relation.js';
+
+/** Something met on the way to a relation, which the action must see to. */
+export type Encounter =
+  | { readonly kind: 'source'; readonly source: OpenSource }
+  | { readonly kind: 'origin'; readonly origin: Origin }
+  | { readonly kind: 'notice'; readonly message: string };
+
+/** A frame that has been computed, for every later action to read. */
+export interface StoredFrame extends Pick<Relation, 'draws' | 'files'> {
+  readonly rows: StoredRows;
+  readonly isRepeatable: boolean;
+  readonly encounters: readonly Encounter[];
+  /** The columns' aliases and lineage, if they came from a relation. */
+  readonly columns?: Relation['columns'];
+}
+
+/** Parsing this much text twice takes longer than keeping it. */
+const SMALL_TEXT_BYTES = 64 << 20;
+
+/**
+ * Whether to compute a frame now and keep it. One that only filters and projects large files is cheaper to read again,
+ * since each reader then takes only its own columns; nothing can tell the difference.
+ */
+export function isWorthStoring(plan: Plan, operator: Operator, calls: readonly CallSite[]): boolean {
+  const steps = calls.filter(
+    (site) => site.kind === 'function' && (site.onReject !== 'null' || site.fn.identity.kind !== 'library'),
+  );
+  if (usesOf(plan) < 2)
+    return isReadWhole(plan) && steps.some((site) => site.kind === 'function' && site.fn.identity.kind !== 'library');
+  return steps.length > 0 || [...walkOperators(operator)].some(isCostly);
+}
+
+function isCostly(operator: Operator): boolean {
+  if (operator.op === 'set') return !(operator.operation === 'union' && operator.all);
+  if (operator.op !== 'scan') return !['table', 'extend', 'filter', 'unnest'].includes(operator.op);
+  const { format, files } = operator.dataset;
+  return format !== 'parquet' && files.reduce((bytes, file) => bytes + file.size, 0) < SMALL_TEXT_BYTES;
+}
+
+export function relationOf(
+  builder: QueryBuilder,
+  { rows, isRepeatable, columns, draws, files }: StoredFrame,
+): Relation {
+  const parts = rows.parts.map(({ table, fields }) => {
+    const own = builder.newColumns(fields);
+    const input: Operator = { op: 'table', table, ids: own.map(({ id }) => id), isRepeatable };
+    return { input, own };
+  });
+  const [{ input, own }] = parts;
+  const isWhole =
+    parts.length === 1 &&
+    own.length === rows.fields.length &&
+    own.every(({ type }, at) => sameType(type, rows.fields[at].type));
+  const result = isWhole ? own : builder.newColumns(rows.fields);
+  // A part's columns are the first of the final ones, since columns are only ever added at the end.
+  const inputs = parts.map((part) => ({
+    input: part.input,
+    columns: result.map(({ type }, at) =>
+      part.own[at] ? conformSql(part.own[at].id, part.own[at].type, type, () => builder.variable()) : sqlNull(type),
+    ),
+  }));
+  return {
+    operator: isWhole ? input : { op: 'set', operation: 'union', all: true, inputs, ids: result.map(({ id }) => id) },
+    columns: result.map((column, at) => ({ ...columns?.[at], ...column })),
+    openScans: [],
+    draws,
+    files,
+  };
+}

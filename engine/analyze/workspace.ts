@@ -1,0 +1,41 @@
+import type { Plan } from '../../transforms/plan.js';
+import type { Row } from '../../transforms/values.js';
+import type { Executor } from '../execute/executor.js';
+import type { Ledger } from '../execute/ledger.js';
+import type { Sources } from '../execute/sources.js';
+import type { StoredFrame } from './stored-frames.js';
+
+/** What lasts from one action to the next. */
+export class Workspace {
+  readonly stored = new WeakMap<Plan, Promise<StoredFrame>>();
+  /** The origins whose function has been seen to throw. */
+  readonly rejecting = new Set<string>();
+  private readonly rewrites = new WeakMap<Plan, Map<string, Promise<Plan>>>();
+  private readonly numbers = new WeakMap<object, number>();
+  private numbersGiven = 0;
+
+  constructor(
+    readonly executor: Executor,
+    readonly ledger: Ledger,
+    readonly sources: Sources,
+    readonly now: Date,
+    /** Runs a small action of its own. */
+    readonly collect: (plan: Plan) => Promise<Row[]>,
+  ) {}
+
+  /** A number that stays with an object. */
+  numberOf(subject: object): number {
+    if (!this.numbers.has(subject)) this.numbers.set(subject, ++this.numbersGiven);
+    return this.numbers.get(subject) as number;
+  }
+
+  /** A plan made from `owner`, once for each `key`, so that what is stored for it is found again. */
+  derived(owner: Plan, key: string, build: () => Plan | Promise<Plan>): Promise<Plan> {
+    const plans = this.rewrites.get(owner) ?? new Map<string, Promise<Plan>>();
+    this.rewrites.set(owner, plans);
+    const plan = plans.get(key) ?? Promise.resolve().then(build);
+    plans.set(key, plan);
+    plan.catch(() => plans.delete(key));
+    return plan;
+  }
+}

@@ -1,0 +1,192 @@
+import type { Batch } from '../transforms/batch.js';
+import { MasticError } from '../transforms/errors.js';
+import type { Plan, SourceSpec } from '../transforms/plan.js';
+import type { BatchConsumer, ScanOptions } from '../transforms/session.js';
+import type { Field } from '../transforms/types.js';
+import type { Row } from '../transforms/values.js';
+import { Analysis, type AnalysisOptions } from './analyze/analysis.js';
+import { type Relation, useAllColumns } from './analyze/relation.js';
+import { Workspace } from './analyze/workspace.js';
+import type { Database } from './database.js';
+import { explainFailure } from './execute/duckdb-errors.js';
+import { Executor } from './execute/executor.js';
+import { Ledger } from './execute/ledger.js';
+import { RowRejected } from './execute/query-calls.js';
+import { batchRows, checkRowNames } from './execute/row-functions.js';
+import { Sources } from './execute/sources.js';
+import type { Tally } from './execute/tally.js';
+import { explainQuery } from './query/explain.js';
+import { hasRepeatableOrder, type Query } from './query/operator.js';
+import type { DatasetReader, FileSet } from './read/dataset.js';
+import { loadArrow } from './values/arrow.js';
+
+/** What the engine needs from the runtime above it. */
+export interface EngineHost {
+  readonly now: Date;
+  locate(source: SourceSpec): Promise<FileSet>;
+  warn(message: string): void;
+  /** Told of tallies as they enter the ledger. A throw fails the action. */
+  onTallies(tallies: readonly Tally[]): void;
+}
+
+/** A plan, resolved for an action. */
+export interface Resolved {
+  readonly query: Query;
+  readonly files: Relation['files'];
+}
+
+const fieldsOf = (query: Query): Field[] => query.columns.map(({ name, type, metadata }) => ({ name, type, metadata }));
+
+/** Runs plans. It goes ahead on types inferred from a sample, and when they do not hold, verifies and runs again. */
+export class Engine {
+  readonly ledger: Ledger;
+  readonly executor: Executor;
+  private readonly workspace: Workspace;
+
+  constructor(
+    readonly database: Database,
+    reader: DatasetReader,
+    private readonly host: EngineHost,
+  ) {
+    this.ledger = new Ledger(database, (tallies) => host.onTallies(tallies));
+    this.executor = new Executor(database, reader, this.ledger);
+    const sources = new Sources(reader, (source) => host.locate(source));
+    this.workspace = new Workspace(this.executor, this.ledger, sources, host.now, (plan) => this.collect(plan));
+  }
+
+  /** Resolves a plan and hands it to `use`, as often as it takes. `use` must leave nothing behind when it fails. */
+  async run<T>(
+    plan: Plan,
+    use: (resolved: Resolved) => T | Promise<T>,
+    overrides: Partial<AnalysisOptions> = {},
+  ): Promise<T> {
+    let options: AnalysisOptions = { verify: false, prune: true, store: true, ...overrides };
+    for (;;) {
+      const analysis = new Analysis(this.workspace, options);
+      try {
+        const relation = await analysis.analyze(plan);
+        useAllColumns(relation);
+        const result = await use({ query: analysis.builder.queryOf(relation), files: relation.files });
+        this.giveWarnings(analysis);
+        return result;
+      } catch (thrown) {
+        const error = explainFailure(thrown, this.database.memoryBytes);
+        if (await this.learnFrom(error, analysis, error !== thrown)) continue;
+        // The column may be in the partitions that were left unopened.
+        if (!(options.prune && analysis.prunings > 0 && (error as MasticError)?.code === 'UNKNOWN_COLUMN')) {
+          this.giveSourceWarnings(analysis);
+          throw error;
+        }
+        options = { ...options, prune: false };
+      }
+    }
+  }
+
+  /** A source's files. It is listed once, so every action on it sees the same ones. */
+  list(source: SourceSpec): Promise<FileSet> {
+    return this.workspace.sources.list(source);
+  }
+
+  schema(plan: Plan): Promise<Field[]> {
+    return this.run(plan, ({ query }) => fieldsOf(query), { verify: true, store: false });
+  }
+
+  collect(plan: Plan): Promise<Row[]> {
+    return this.consume(plan, (fields) => {
+      checkRowNames(fields, 'a row');
+      const parts: Row[][] = [];
+      return { add: (batch) => void parts.push(batchRows(fields, batch)), finish: () => parts.flat() };
+    });
+  }
+
+  consume<T>(plan: Plan, start: (fields: readonly Field[]) => BatchConsumer<T>, options: ScanOptions = {}): Promise<T> {
+    const use = async ({ query }: Resolved): Promise<BatchConsumer<T>> => {
+      const consumer = start(fieldsOf(query));
+      for await (const batch of this.executor.batches(options.stableOrder ? inStableOrder(query) : query))
+        await consumer.add(batch);
+      return consumer;
+    };
+    return this.run(plan, use).then((consumer) => consumer.finish());
+  }
+
+  /** Rows that have been handed out cannot be taken back, so this runs in the forms that never start again. */
+  async open(plan: Plan): Promise<{ fields: readonly Field[]; batches: AsyncIterable<Batch> }> {
+    const query = await this.settled(plan);
+    return { fields: fieldsOf(query), batches: this.explainedBatches(query) };
+  }
+
+  async *stream(plan: Plan): AsyncGenerator<Row> {
+    const { fields, batches } = await this.open(plan);
+    checkRowNames(fields, 'a row');
+    for await (const batch of batches) yield* batchRows(fields, batch);
+  }
+
+  async toArrow(plan: Plan): Promise<unknown> {
+    const bridge = await loadArrow();
+    return this.consume(plan, (fields) => {
+      const batches: ReturnType<typeof bridge.toRecordBatch>[] = [];
+      return {
+        add: (batch) => void batches.push(bridge.toRecordBatch(fields, batch)),
+        finish: () => new bridge.arrow.Table(bridge.schemaOf(fields), batches),
+      };
+    });
+  }
+
+  /** The SQL, with a note in place of each scan. */
+  explain(plan: Plan): Promise<string> {
+    return this.run(plan, ({ query }) => explainQuery(query), { store: false });
+  }
+
+  private async *explainedBatches(query: Query): AsyncGenerator<Batch> {
+    try {
+      yield* this.executor.batches(query);
+    } catch (error) {
+      throw explainFailure(error, this.database.memoryBytes);
+    }
+  }
+
+  private settled(plan: Plan): Promise<Query> {
+    const settle = ({ query }: Resolved): Query => {
+      const eager = query.calls.find(
+        (site) => site.kind === 'function' && site.onReject === 'restart' && site.fn.identity.kind !== 'library',
+      );
+      if (eager) throw new RowRejected(eager.origin);
+      return query;
+    };
+    return this.run(plan, settle, { verify: true });
+  }
+
+  /** Whether a failure has taught something that is worth another attempt. */
+  private async learnFrom(error: unknown, analysis: Analysis, isDuckDBs: boolean): Promise<boolean> {
+    if (error instanceof RowRejected) {
+      this.workspace.rejecting.add(error.origin.key);
+      return true;
+    }
+    if (!(error instanceof MasticError) || (!isDuckDBs && !SCHEMA_FAULTS.includes(error.code))) return false;
+    await Promise.all(analysis.sampled.map((source) => source.verify()));
+    return analysis.sampled.length > 0;
+  }
+
+  private giveSourceWarnings({ encounters }: Analysis): void {
+    for (const each of encounters) {
+      if (each.kind === 'source') for (const warning of each.source.dataset.warnings) this.host.warn(warning);
+    }
+  }
+
+  private giveWarnings(analysis: Analysis): void {
+    this.giveSourceWarnings(analysis);
+    for (const each of analysis.encounters) if (each.kind === 'notice') this.host.warn(each.message);
+  }
+}
+
+/** Errors that a column or a type missed by the sample could cause. */
+const SCHEMA_FAULTS = ['UNKNOWN_COLUMN', 'TYPE_MISMATCH'];
+
+/** Rows with equal hashes are equal, so their order among themselves does not show. */
+function inStableOrder(query: Query): Query {
+  if (hasRepeatableOrder(query.root)) return query;
+  return {
+    ...query,
+    root: { op: 'sort', input: query.root, keys: [`hash(${[0, ...query.columns.map(({ id }) => id)]})`] },
+  };
+}

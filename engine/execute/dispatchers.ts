@@ -1,0 +1,51 @@
+import type { DataChunk, Vector as RawVector } from '@duckdb/node-bindings';
+import { messageOf } from '../../transforms/errors.js';
+import type { DataType } from '../../transforms/types.js';
+import type { Database } from '../database.js';
+import { duckdbBindings as duckdb } from '../duckdb.js';
+import { dispatcherName } from '../query/calls.js';
+import { duckdbType, view } from '../values/layout.js';
+
+/** Computes one chunk. The call's own arguments start at column 1 of `input`. */
+export type ChunkHandler = (input: DataChunk, rowCount: number, output: RawVector) => void;
+
+/** The JavaScript functions that DuckDB knows. They cannot be unregistered, so a few serve every call, by slot. */
+export class Dispatchers {
+  readonly handlers = new Map<number, ChunkHandler>();
+  private readonly registered = new Map<string, Promise<void>>();
+
+  constructor(private readonly database: Database) {}
+
+  ensure(result: DataType): Promise<void> {
+    const name = dispatcherName(result);
+    const registration = this.registered.get(name) ?? this.register(name, result);
+    this.registered.set(name, registration);
+    return registration;
+  }
+
+  private register(name: string, result: DataType): Promise<void> {
+    const fn = duckdb.create_scalar_function();
+    duckdb.scalar_function_set_name(fn, name);
+    duckdb.scalar_function_set_varargs(fn, duckdb.create_logical_type(duckdb.Type.ANY));
+    duckdb.scalar_function_set_return_type(fn, duckdbType(result).toLogicalType().logical_type);
+    duckdb.scalar_function_set_volatile(fn);
+    duckdb.scalar_function_set_special_handling(fn);
+    duckdb.scalar_function_set_function(fn, (info, input, output) => {
+      try {
+        const rowCount = duckdb.data_chunk_get_size(input);
+        if (rowCount === 0) return;
+        const [slot] = view(Int32Array, duckdb.data_chunk_get_vector(input, 0), 1);
+        const handler = this.handlers.get(slot);
+        if (!handler) throw new Error('The query has ended');
+        handler(input, rowCount, output);
+      } catch (error) {
+        duckdb.scalar_function_set_error(info, messageOf(error));
+      }
+    });
+    return this.database.withConnection(async (connection) => {
+      connection.registerScalarFunction({ scalar_function: fn } as Parameters<
+        typeof connection.registerScalarFunction
+      >[0]);
+    });
+  }
+}

@@ -1,0 +1,38 @@
+import { bytesText } from '../../transforms/byte-size.js';
+import { MasticError, type MasticErrorOptions } from '../../transforms/errors.js';
+
+type Explanation = Pick<MasticErrorOptions, 'code' | 'message' | 'hint'>;
+
+/** Restates a failure of DuckDB's without the generated SQL that it quotes. Any other error passes unchanged. */
+export function explainFailure(error: unknown, memoryBytes: number): unknown {
+  const match =
+    error instanceof Error &&
+    error.name === 'Error' &&
+    /^(?:Failed to [^:]*: )?([A-Z][A-Za-z ]*) Error: (.*)/s.exec(error.message);
+  if (!match) return error;
+  const text = match[2]
+    .split(/\n\nLINE \d+:/)[0]
+    .replace(/ when casting from source column c\d+/, '')
+    .trim();
+  return new MasticError({ ...explanationOf(match[1], text, memoryBytes), cause: error });
+}
+
+function explanationOf(kind: string, text: string, memoryBytes: number): Explanation {
+  const [message, ...details] = text.split('\n').map((line) => line.trim());
+  if (kind === 'Out of Memory') {
+    return {
+      code: 'OUT_OF_MEMORY',
+      message: `The query does not fit in ${bytesText(memoryBytes)} of memory and the scratch disk: ${message}`,
+      hint: 'Give it more with --memory or a larger worker, or spread it with --workers.',
+    };
+  }
+  if (/overflow|out of range/i.test(text)) {
+    return {
+      code: 'OVERFLOW',
+      message,
+      hint: "Cast the operands to a wider type first, such as 'long', 'decimal(38,0)' or 'double'.",
+    };
+  }
+  const code = ['Parser', 'Binder', 'Catalog'].includes(kind) ? 'INVALID_SQL' : 'QUERY_FAILED';
+  return { code, message, hint: details.filter(Boolean).slice(0, 4).join(' ') || undefined };
+}

@@ -1,0 +1,133 @@
+import type { DuckDBConnection, DuckDBType } from '@duckdb/node-api';
+import type { Batch } from '../../transforms/batch.js';
+import type { Database } from '../database.js';
+import { duckdbBindings as duckdb, duckdbApi } from '../duckdb.js';
+import { callResultType } from '../query/calls.js';
+import type { Query } from '../query/operator.js';
+import { renderQuery } from '../query/render.js';
+import type { DatasetReader } from '../read/dataset.js';
+import { decodeColumn } from '../values/decode.js';
+import { Dispatchers } from './dispatchers.js';
+import type { Ledger } from './ledger.js';
+import { QueryCalls } from './query-calls.js';
+
+/** Lets DuckDB's threads run ahead of a consumer. The default of 1 MB keeps them waiting. */
+const STREAM_BUFFER = '32MB';
+
+/** Runs queries on this process's database. */
+export class Executor {
+  private readonly dispatchers: Dispatchers;
+
+  constructor(
+    readonly database: Database,
+    private readonly reader: DatasetReader,
+    private readonly ledger: Ledger,
+  ) {
+    this.dispatchers = new Dispatchers(database);
+  }
+
+  /** A SELECT of `outputs`, which are SQL over the query's columns. */
+  selectSql(query: Query, outputs: readonly string[] = query.columns.map(({ id }) => id)): Promise<string> {
+    return renderQuery(query, outputs, ({ dataset, allColumns }) => this.reader.scanSql(dataset, { allColumns }));
+  }
+
+  /** Runs a statement made around a SELECT of `outputs`. Returns the number of rows that it wrote. */
+  async run(query: Query, outputs: readonly string[], statement: (select: string) => string): Promise<number> {
+    const sql = statement(await this.selectSql(query, outputs));
+    const calls = await this.attach(query);
+    try {
+      const [result] = await this.database.query<{ Count: bigint }>(sql);
+      calls.finish();
+      return Number(result.Count);
+    } catch (error) {
+      throw calls.failure ?? error;
+    } finally {
+      this.detach(query);
+    }
+  }
+
+  /** Keeps the rows in a new table, whose columns are `s0`, `s1` and so on. */
+  async store(query: Query, outputs: readonly string[] = query.columns.map(({ id }) => id)): Promise<string> {
+    const table = this.database.uniqueName('stored');
+    await this.run(
+      query,
+      outputs.map((sql, index) => `${sql} AS s${index}`),
+      (select) => `CREATE TABLE ${table} AS ${select}`,
+    );
+    return table;
+  }
+
+  /** The rows, a chunk at a time. The next chunk is fetched while the caller works on this one. */
+  async *batches(query: Query): AsyncGenerator<Batch> {
+    const sql = await this.selectSql(query);
+    const calls = await this.attach(query);
+    const connection = await this.database.connect();
+    let pending: Promise<unknown> | undefined;
+    try {
+      await connection.run(`SET streaming_buffer_size = '${STREAM_BUFFER}'`);
+      const result = await connection.stream(sql);
+      for (let next = result.fetchChunk(); ; ) {
+        const chunk = await next;
+        if (!chunk || chunk.rowCount === 0) break;
+        next = result.fetchChunk();
+        pending = next.catch(() => undefined);
+        const { rowCount } = chunk;
+        const columns = query.columns.map(({ type }, at) =>
+          decodeColumn(duckdb.data_chunk_get_vector(chunk.chunk, at), type, rowCount),
+        );
+        yield { rowCount, columns };
+        // The columns may view the chunk's memory, so it has to be held until here.
+        chunk.reset();
+      }
+      if (result.returnType === duckdbApi.ResultReturnType.INVALID)
+        throw calls.failure ?? (await whyStreamFailed(connection, sql));
+      calls.finish();
+    } catch (error) {
+      throw calls.failure ?? error;
+    } finally {
+      if (pending) {
+        connection.interrupt();
+        await pending;
+      }
+      this.database.release(connection);
+      this.detach(query);
+    }
+  }
+
+  /** The names and types of a SELECT's columns, without running it. */
+  async describe(query: Query, sql: string): Promise<{ name: string; type: DuckDBType }[]> {
+    await this.register(query);
+    return this.database.withConnection(async (connection) => {
+      const statement = await connection.prepare(sql);
+      return Array.from({ length: statement.columnCount }, (_, at) => ({
+        name: statement.columnName(at),
+        type: statement.columnType(at),
+      }));
+    });
+  }
+
+  private async register(query: Query): Promise<void> {
+    for (const site of query.calls) await this.dispatchers.ensure(callResultType(site));
+  }
+
+  private async attach(query: Query): Promise<QueryCalls> {
+    await this.register(query);
+    const calls = new QueryCalls(this.ledger);
+    for (const site of query.calls) this.dispatchers.handlers.set(site.slot, calls.handlerFor(site));
+    return calls;
+  }
+
+  private detach(query: Query): void {
+    for (const site of query.calls) this.dispatchers.handlers.delete(site.slot);
+  }
+}
+
+/** A stream that fails after its first rows just ends, and the bindings do not say why. Running it whole does. */
+async function whyStreamFailed(connection: DuckDBConnection, sql: string): Promise<unknown> {
+  try {
+    await connection.run(`SELECT max(hash(COLUMNS(*))) FROM (${sql})`);
+    return new Error('The query stopped before its last row');
+  } catch (error) {
+    return error;
+  }
+}

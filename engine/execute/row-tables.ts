@@ -1,0 +1,148 @@
+import type { DuckDBAppender, DuckDBConnection } from '@duckdb/node-api';
+import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
+import { fits, inferType, isRecord } from '../../transforms/infer-type.js';
+import { typeName } from '../../transforms/type-names.js';
+import { type DataType, type Field, Types } from '../../transforms/types.js';
+import { jsonText } from '../../transforms/value-text.js';
+import { getField, type Row } from '../../transforms/values.js';
+import { widen } from '../../transforms/widen.js';
+import type { Database } from '../database.js';
+import { duckdbBindings as duckdb, duckdbApi } from '../duckdb.js';
+import { sqlType } from '../sql-text.js';
+import { encodeValues } from '../values/encode.js';
+import { CHUNK_ROWS, duckdbType } from '../values/layout.js';
+
+/** Rows kept in the database. There is a part for each schema that they had on the way to `fields`. */
+export interface StoredRows {
+  readonly fields: readonly Field[];
+  readonly parts: readonly { readonly table: string; readonly fields: readonly Field[] }[];
+}
+
+export interface RowShape {
+  /** The columns, if they are known. A row must then fit them. */
+  readonly fields?: readonly Field[];
+  /** Otherwise, the columns that the rows were made from: see `inferType`. */
+  readonly hints?: readonly Field[];
+}
+
+/** Loads JavaScript rows into the database in bounded memory, widening the columns as it goes. */
+export class RowTables {
+  private fields: readonly Field[];
+  private positions: Map<string, number>;
+  private buffered: unknown[][] = [];
+  private readonly parts: { table: string; fields: readonly Field[] }[] = [];
+  private appender: DuckDBAppender | undefined;
+
+  private constructor(
+    private readonly database: Database,
+    private readonly connection: DuckDBConnection,
+    private readonly shape: RowShape,
+  ) {
+    this.fields = shape.fields ?? [];
+    this.positions = positionsOf(this.fields);
+  }
+
+  static load(database: Database, shape: RowShape, fill: (tables: RowTables) => Promise<void>): Promise<StoredRows> {
+    return database.withConnection(async (connection) => {
+      const tables = new RowTables(database, connection, shape);
+      try {
+        await fill(tables);
+        if (tables.fields.length === 0 && tables.buffered.length === 0 && tables.parts.length === 0)
+          tables.fields = shape.hints ?? [];
+        await tables.flush(true);
+      } finally {
+        tables.appender?.closeSync();
+      }
+      return { fields: tables.fields, parts: tables.parts };
+    });
+  }
+
+  /** Adds all of the rows or, if one cannot be stored, none. */
+  add(rows: readonly unknown[]): void {
+    for (const row of rows) this.admit(row);
+    // The values are taken now, since a function may hand back one object again and again.
+    for (const row of rows) this.buffered.push(this.fields.map(({ name }) => getField(row as Row, name)));
+  }
+
+  /** Writes the full chunks. Call it now and then, to keep memory bounded. */
+  async flush(all = false): Promise<void> {
+    const length = all ? this.buffered.length : this.buffered.length - (this.buffered.length % CHUNK_ROWS);
+    if (length === 0 && !all) return;
+    const { fields } = this;
+    const appender = this.parts.at(-1)?.fields === fields ? (this.appender as DuckDBAppender) : await this.startPart();
+    const types = fields.length > 0 ? fields.map((field) => field.type) : [Types.null];
+    for (let start = 0; start < length; start += CHUNK_ROWS) {
+      const rows = this.buffered.slice(start, start + CHUNK_ROWS);
+      const chunk = duckdbApi.DuckDBDataChunk.create(types.map(duckdbType), rows.length);
+      for (const [at, type] of types.entries())
+        encodeValues(
+          duckdb.data_chunk_get_vector(chunk.chunk, at),
+          type,
+          rows.map((row) => row[at]),
+        );
+      appender.appendDataChunk(chunk);
+      chunk.reset();
+    }
+    this.buffered = this.buffered.slice(length);
+  }
+
+  private async startPart(): Promise<DuckDBAppender> {
+    this.appender?.closeSync();
+    this.appender = undefined;
+    const table = this.database.uniqueName('rows');
+    const columns = this.fields.map((field, index) => `s${index} ${sqlType(field.type)}`);
+    await this.connection.run(`CREATE TABLE ${table} (${columns.join(', ') || 'nothing INTEGER'})`);
+    this.parts.push({ table, fields: this.fields });
+    this.appender = await this.connection.createAppender(table);
+    return this.appender;
+  }
+
+  private admit(row: unknown): void {
+    if (!isRecord(row)) {
+      const what = row instanceof Promise ? 'a promise' : Array.isArray(row) ? 'an array' : String(row);
+      throw invalidArgument(`Expected a row, but got ${what}`, 'Give an object with a property for each column.');
+    }
+    const isDeclared = this.shape.fields !== undefined;
+    for (const name of Object.keys(row)) {
+      const value = row[name];
+      const field: Field | undefined = this.fields[this.positions.get(name) ?? -1];
+      if (value === null || value === undefined ? field || isDeclared : field && fits(value, field.type, !isDeclared))
+        continue;
+      if (isDeclared) throw misfit(name, value, field);
+      this.widenTo(name, value, field);
+    }
+  }
+
+  private widenTo(name: string, value: unknown, field: Field | undefined): void {
+    const hint = this.shape.hints?.find((each) => each.name === name);
+    const found = inferType(value, hint?.type);
+    const type = field ? widenInferred(field.type, found) : found;
+    if (value !== null && value !== undefined && !fits(value, type)) throw misfit(name, value, { name, type });
+    if (type === field?.type) return;
+    const widened = type === hint?.type ? hint : { name, type };
+    this.fields = field ? this.fields.map((each) => (each === field ? widened : each)) : [...this.fields, widened];
+    this.positions = positionsOf(this.fields);
+  }
+}
+
+const positionsOf = (fields: readonly Field[]): Map<string, number> =>
+  new Map(fields.map(({ name }, index) => [name, index]));
+
+/** In JavaScript a date or a decimal is a string, so beside other strings it is one too. */
+function widenInferred(a: DataType, b: DataType): DataType {
+  const kinds = [a.kind, b.kind];
+  return kinds.includes('string') && (kinds.includes('date') || kinds.includes('decimal'))
+    ? Types.string
+    : widen(a, b, 'choice');
+}
+
+function misfit(name: string, value: unknown, field: Field | undefined): MasticError {
+  const shown = jsonText(value as Row)?.slice(0, 100);
+  return new MasticError({
+    code: 'INVALID_VALUE',
+    message: field
+      ? `${quoted(name)} is ${shown}, which is not a ${typeName(field.type)}`
+      : `The schema has no column ${quoted(name)}`,
+    hint: 'Convert the value, or change the schema.',
+  });
+}

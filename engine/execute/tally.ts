@@ -1,0 +1,74 @@
+import { appendFileSync } from 'node:fs';
+import type { Additions } from '../../transforms/accumulator.js';
+import { countText } from '../../transforms/count-text.js';
+import type { ErrorRecord } from '../../transforms/error-record.js';
+import { MasticError, messageOf } from '../../transforms/errors.js';
+import { userLine } from '../../transforms/site.js';
+import type { Origin } from '../query/operator.js';
+
+const BUFFERED_CHARACTERS = 1 << 20;
+
+/** What happened at one origin during one query. */
+export class Tally {
+  /** The rows that reached it. */
+  rows = 0;
+  errorCount = 0;
+  firstError: ErrorRecord | undefined;
+  /** The values that became null. */
+  lostCount = 0;
+  firstLost: string | undefined;
+  readonly additions: Additions = new Map();
+  /** The error records, as JSON lines, once `flush` has been called. Absent if there is none. */
+  errorFile: string | undefined;
+  private buffered = '';
+
+  constructor(
+    readonly origin: Origin,
+    private readonly newFile: () => string,
+  ) {}
+
+  /** Sets a record aside. Throws once the origin's limit is passed. */
+  reject(record: ErrorRecord): void {
+    const placed = { ...record, node: this.origin.place.node };
+    this.firstError ??= placed;
+    this.errorCount++;
+    this.buffered += `${JSON.stringify(placed)}\n`;
+    if (this.buffered.length > BUFFERED_CHARACTERS) this.flush();
+    const { label, maxErrors, place } = this.origin;
+    if (maxErrors !== undefined && this.errorCount > maxErrors)
+      throw tooManyErrors(label, maxErrors, this.firstError, place.line);
+  }
+
+  flush(): void {
+    if (this.buffered === '') return;
+    this.errorFile ??= this.newFile();
+    appendFileSync(this.errorFile, this.buffered);
+    this.buffered = '';
+  }
+}
+
+/** What an error record says of something that the user's code threw. */
+export function describeThrown(thrown: unknown): Pick<ErrorRecord, 'reason' | 'site'> {
+  const hint = thrown instanceof MasticError && thrown.hint ? `. ${thrown.hint}` : '';
+  const kind = thrown instanceof Error && !['Error', 'MasticError'].includes(thrown.name) ? `${thrown.name}: ` : '';
+  return { reason: `${kind}${messageOf(thrown)}${hint}`, site: userLine((thrown as Error | undefined)?.stack) };
+}
+
+/** One record's fault, for a message. */
+export function errorSummary({ reason, file, line, record }: ErrorRecord): string {
+  const where =
+    file === undefined
+      ? `in ${record.length > 200 ? `${record.slice(0, 200)}…` : record}`
+      : `${file}${line ? `:${line}` : ''}`;
+  return `${reason} (${where})`;
+}
+
+export function tooManyErrors(what: string, limit: number, first: ErrorRecord, line?: string): MasticError {
+  return new MasticError({
+    code: 'TOO_MANY_ERRORS',
+    message: `${what} set aside more than ${countText(limit, 'record')}. The first: ${errorSummary(first)}`,
+    hint: 'Fix the cause, or raise maxErrors.',
+    node: first.node,
+    line: first.site ?? line,
+  });
+}

@@ -1,0 +1,182 @@
+import type { Vector as RawVector } from '@duckdb/node-bindings';
+import { type BatchColumn, columnOf, type VectorColumn } from '../../transforms/batch.js';
+import { entriesOf, fits, unscaledDecimal } from '../../transforms/infer-type.js';
+import type { ChoiceType, DataType, DecimalType } from '../../transforms/types.js';
+import { getField, microsOf, type Row, type Value } from '../../transforms/values.js';
+import { duckdbBindings as duckdb } from '../duckdb.js';
+import { decimalWidth, MILLIS_PER_DAY, NUMBER_ARRAYS, startsOf } from './layout.js';
+
+/** Fills one of DuckDB's vectors from a batch's column. */
+export function encodeColumn(vector: RawVector, type: DataType, column: BatchColumn): void {
+  if (column.kind === 'values') encodeValues(vector, type, column.values);
+  else if (column.kind === 'vectors') encodeVectors(vector, column);
+  else write(vector, column.values, column.nulls);
+}
+
+/** Fills one of DuckDB's vectors. Each value must be null, undefined, or fit `type`. */
+export function encodeValues(vector: RawVector, type: DataType, values: readonly unknown[]): void {
+  const isNull = (value: unknown): boolean => value === null || value === undefined || type.kind === 'null';
+  markNulls(vector, values.some(isNull) ? Uint8Array.from(values, (value) => Number(isNull(value))) : undefined);
+  switch (type.kind) {
+    case 'null':
+      break;
+    case 'boolean':
+      write(
+        vector,
+        Uint8Array.from(values, (value) => Number(value === true)),
+      );
+      break;
+    case 'byte':
+    case 'short':
+    case 'int':
+    case 'float':
+    case 'double':
+      write(vector, new NUMBER_ARRAYS[type.kind](values.map((value) => Number(value ?? 0))));
+      break;
+    case 'long':
+      write(
+        vector,
+        BigInt64Array.from(values as (number | bigint | null)[], (value) => BigInt(value ?? 0)),
+      );
+      break;
+    case 'date':
+      write(
+        vector,
+        Int32Array.from(values, (value) => (isNull(value) ? 0 : Date.parse(`${value}T00:00:00Z`) / MILLIS_PER_DAY)),
+      );
+      break;
+    case 'timestamp':
+      write(
+        vector,
+        BigInt64Array.from(values, (value) => (isNull(value) ? 0n : (microsOf(value as Date) as bigint))),
+      );
+      break;
+    case 'decimal':
+      write(vector, decimalBytes(values, type));
+      break;
+    case 'string':
+    case 'binary':
+      for (const [row, value] of values.entries()) {
+        // The string form stops at a NUL.
+        if (typeof value === 'string' && !value.includes('\0')) duckdb.vector_assign_string_element(vector, row, value);
+        else if (!isNull(value)) duckdb.vector_assign_string_element_len(vector, row, Buffer.from(value as string));
+      }
+      break;
+    case 'array': {
+      const lists = values.map((value) => (value ?? []) as unknown[]);
+      encodeValues(
+        listChild(vector, startsOf(lists)),
+        type.element,
+        lists.flatMap((list) => Array.from(list)),
+      );
+      break;
+    }
+    case 'map': {
+      const maps = values.map((value) => entriesOf((value ?? {}) as Row));
+      const [child, entries] = [listChild(vector, startsOf(maps)), maps.flat()];
+      for (const [index, part] of [type.key, type.value].entries()) {
+        encodeValues(
+          duckdb.struct_vector_get_child(child, index),
+          part,
+          entries.map((entry) => entry[index]),
+        );
+      }
+      break;
+    }
+    case 'struct':
+      for (const [index, field] of type.fields.entries()) {
+        const column = values.map((value) => (isNull(value) ? null : getField(value as Row, field.name)));
+        encodeValues(duckdb.struct_vector_get_child(vector, index), field.type, column);
+      }
+      break;
+    case 'choice':
+      encodeChoices(vector, type, values);
+      break;
+    case 'vector':
+      encodeVectors(
+        vector,
+        columnOf(
+          type,
+          values.map((value) => (value ?? null) as Value),
+        ) as VectorColumn,
+      );
+  }
+}
+
+function write(vector: RawVector, data: ArrayBufferView, nulls?: Uint8Array): void {
+  markNulls(vector, nulls);
+  if (data.byteLength === 0) return;
+  const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  // The bindings take no shared memory.
+  const own = bytes.buffer instanceof ArrayBuffer ? bytes : bytes.slice();
+  duckdb.copy_data_to_vector(vector, 0, own.buffer as ArrayBuffer, own.byteOffset, own.byteLength);
+}
+
+function markNulls(vector: RawVector, nulls: Uint8Array | undefined): void {
+  if (!nulls || nulls.length === 0) return;
+  const validity = new Uint8Array(Math.ceil(nulls.length / 64) * 8).fill(0xff);
+  for (let row = 0; row < nulls.length; row++) if (nulls[row]) validity[row >> 3] &= ~(1 << (row & 7));
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, validity.buffer, 0, validity.length);
+}
+
+function decimalBytes(values: readonly unknown[], type: DecimalType): Buffer {
+  const width = decimalWidth(type);
+  const data = Buffer.alloc(values.length * width);
+  for (const [row, value] of values.entries()) {
+    const unscaled = unscaledDecimal(String(value ?? 0), type.precision, type.scale) as bigint;
+    if (width <= 4) data.writeIntLE(Number(unscaled), row * width, width);
+    else data.writeBigUInt64LE(BigInt.asUintN(64, unscaled), row * width);
+    if (width === 16) data.writeBigInt64LE(unscaled >> 64n, row * width + 8);
+  }
+  return data;
+}
+
+/** Lays out a list vector's rows, and returns the child that is to hold their elements. */
+function listChild(vector: RawVector, starts: Int32Array): RawVector {
+  const count = starts.length - 1;
+  const entries = new Uint32Array(count * 4);
+  for (let row = 0; row < count; row++) {
+    entries[4 * row] = starts[row];
+    entries[4 * row + 2] = starts[row + 1] - starts[row];
+  }
+  write(vector, entries);
+  // Validity is copied in whole 64-bit words, so the child needs room for them.
+  duckdb.list_vector_reserve(vector, Math.ceil(starts[count] / 64) * 64);
+  duckdb.list_vector_set_size(vector, starts[count]);
+  return duckdb.list_vector_get_child(vector);
+}
+
+/** Text goes to the string option, if there is one, even where it could also be a date or a decimal. */
+function encodeChoices(vector: RawVector, { options }: ChoiceType, values: readonly unknown[]): void {
+  const text = options.findIndex((option) => option.kind === 'string');
+  const picked = values.map((value) => {
+    if (value === null || value === undefined) return -1;
+    return typeof value === 'string' && text >= 0 ? text : options.findIndex((option) => fits(value, option));
+  });
+  for (const [index, option] of options.entries()) {
+    encodeValues(
+      duckdb.struct_vector_get_child(vector, index),
+      option,
+      values.map((value, row) => (picked[row] === index ? value : null)),
+    );
+  }
+}
+
+function encodeVectors(vector: RawVector, { sizes, starts, values, indices, dense, nulls }: VectorColumn): void {
+  const field = (index: number): RawVector => duckdb.struct_vector_get_child(vector, index);
+  const isDense = indices ? (dense ?? new Uint8Array(sizes.length)) : new Uint8Array(sizes.length).fill(1);
+  const hasNoIndices = nulls ? isDense.map((flag, row) => flag | nulls[row]) : isDense;
+  const length = starts[sizes.length];
+  const rowStarts = starts.subarray(0, sizes.length + 1);
+  markNulls(vector, nulls);
+  write(field(0), isDense, nulls);
+  write(field(1), sizes, hasNoIndices);
+  markNulls(field(2), hasNoIndices);
+  write(
+    listChild(field(2), indices ? rowStarts : new Int32Array(rowStarts.length)),
+    indices?.subarray(0, length) ?? new Int32Array(0),
+  );
+  markNulls(field(3), nulls);
+  write(listChild(field(3), rowStarts), values.subarray(0, length));
+}
