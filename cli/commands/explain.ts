@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { usageError } from '../../runtime/job/arguments.js';
+import { printable } from '../../transforms/value-text.js';
+import { addJobCommand, type Invocation } from '../job-command.js';
+import { watchProgress } from '../progress.js';
+
+export function addExplainCommand(program: Command): void {
+  addJobCommand(program, {
+    name: 'explain',
+    description:
+      "Print what each sink reads and the SQL that it runs. A job's async transforms and row functions do run, but nothing is written",
+    examples: ['mastic explain jobs/clean.ts'],
+    options: () => [],
+    action: explain,
+  });
+}
+
+async function explain({ definition, args, flags, lake }: Invocation<unknown>): Promise<void> {
+  if (definition.kind !== 'job')
+    throw usageError(
+      `${definition.name} is a workflow`,
+      `Explain one of its jobs. "mastic graph ${definition.name}" lists them.`,
+    );
+  const [{ buildGraph }, { withDryRun }, { GraphRunner }] = await Promise.all([
+    import('../../runtime/job/build-graph.js'),
+    import('../../runtime/run/dry-run.js'),
+    import('../../runtime/run/graph-runner.js'),
+  ]);
+  const nodes = buildGraph(definition, args);
+  const { observer, stop } = watchProgress({ debug: flags.debug, printTo: process.stderr });
+  const explained = new Map<string, string>();
+  await withDryRun(definition.name, { lake, args, observer, database: {} }, (environment) =>
+    new GraphRunner(environment, nodes, {
+      sink: async ({ name }, frame) => void explained.set(name, await frame.explain()),
+    }).runAll(),
+  ).finally(stop);
+  for (const { name, options } of nodes.filter((node) => node.kind === 'sink')) {
+    const lines = [
+      `-- sink ${name}: ${options.format ?? 'parquet'} to ${options.path}`,
+      ...(explained.get(name) ?? '').split('\n'),
+      '',
+    ];
+    console.log(lines.map(printable).join('\n'));
+  }
+}

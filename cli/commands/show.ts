@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { addCommand } from '../options.js';
+import { addReadFlags, readOptionsOf } from '../read-flags.js';
+import { addRowFlags, printRows, type RowFlags, withContext } from '../row-output.js';
+
+const DEFAULT_ROWS = 20;
+
+export function addShowCommand(program: Command): void {
+  const command = addCommand(program, 'show <path-or-table>', 'Print the rows of a file, a folder or a table', [
+    'mastic show orders.csv',
+    'mastic show shop.orders --all --format json',
+  ]);
+  addReadFlags(addRowFlags(command, String(DEFAULT_ROWS))).action(
+    (target: string, flags: RowFlags & Record<string, unknown>) =>
+      withContext(flags, async (ctx) => {
+        const { pathOrTable } = await import('../typed-path.js');
+        const source = await pathOrTable(ctx.environment.lake, target);
+        const options = readOptionsOf(flags);
+        const frame = 'path' in source ? ctx.read.path(source.path, options) : ctx.read.table(source.table, options);
+        await printRows(ctx, frame, flags.format, flags.all ? undefined : (flags.limit ?? DEFAULT_ROWS));
+      }),
+  );
+}

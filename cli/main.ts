@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { addExplainCommand } from './commands/explain.js';
+import { addGraphCommand } from './commands/graph.js';
+import { addRunCommand } from './commands/run.js';
+import { addShowCommand } from './commands/show.js';
+import { addSqlCommand } from './commands/sql.js';
+import { reportFailure } from './failure.js';
+
+// Each command imports what it needs when it runs, so that none pays for another's start-up.
+const COMMANDS = [addRunCommand, addShowCommand, addSqlCommand, addExplainCommand, addGraphCommand];
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const program = new Command('mastic')
+  .description('ETL and machine-learning jobs in TypeScript, on a laptop or on AWS.')
+  .version(version)
+  .enablePositionalOptions()
+  .showHelpAfterError('Add --help to see what the command takes.')
+  .exitOverride();
+for (const addCommand of COMMANDS) addCommand(program);
+
+// A reader such as `head` may stop listening.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  error.code === 'EPIPE' ? undefined : reportFailure(error),
+);
+
+await program.parseAsync().catch(reportFailure);
+
+// The user's code may have left a timer or a socket open.
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
+);
+process.exit();

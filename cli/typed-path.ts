@@ -1,0 +1,14 @@
+import { existsSync } from 'node:fs';
+import { Catalog } from '../crawler/catalog.js';
+import { isTableName } from '../crawler/tables/table-names.js';
+import type { Lake } from '../storage/lake.js';
+import { resolveLocation } from '../storage/locations.js';
+
+/** What a word on the command line stands for. A path starts at the shell's folder, and one that exists wins. */
+export async function pathOrTable(lake: Lake, text: string): Promise<{ path: string } | { table: string }> {
+  const path = resolveLocation(process.cwd(), text);
+  if (existsSync(path) || !isTableName(text)) return { path };
+  // If its database is there, a slip in the table's name is likelier than a missing file.
+  const tables = await new Catalog(lake).list(text.split('.')[0]);
+  return tables.length > 0 ? { table: text } : { path };
+}

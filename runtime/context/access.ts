@@ -1,0 +1,48 @@
+import type { Lake } from '../../storage/lake.js';
+import { isUnder } from '../../storage/locations.js';
+import { invalidArgument } from '../../transforms/errors.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
+
+/** Things in or beyond the lake. `database.*` is every table of a database, and `*` every model. */
+export interface Resources {
+  readonly paths?: readonly string[];
+  readonly tables?: readonly string[];
+  readonly models?: readonly string[];
+}
+
+/** What a job reaches through `ctx`, beyond its sources and sinks. A deployed job is granted this and no more. */
+export interface Access {
+  readonly read?: Resources;
+  /** What may be written may also be read. */
+  readonly write?: Resources;
+}
+
+export function checkAccess(access: Access): Access {
+  checkOptionNames('access', access, ['read', 'write']);
+  for (const [use, resources] of Object.entries(access)) {
+    checkOptionNames(`access.${use}`, resources ?? {}, ['paths', 'tables', 'models']);
+    for (const [kind, names] of Object.entries(resources ?? {})) {
+      if (names === undefined || (Array.isArray(names) && names.every((name) => typeof name === 'string'))) continue;
+      throw invalidArgument(`access.${use}.${kind} must be a list of names`, `Write ${kind}: ['name'].`);
+    }
+  }
+  return access;
+}
+
+export function isGranted(
+  lake: Lake,
+  grants: readonly Access[],
+  use: keyof Access,
+  kind: keyof Resources,
+  name: string,
+): boolean {
+  const granted = grants.flatMap(({ read, write }) => [
+    ...(write?.[kind] ?? []),
+    ...((use === 'read' && read?.[kind]) || []),
+  ]);
+  if (kind === 'paths') return granted.some((path) => isUnder(lake.resolve(name), lake.resolve(path)));
+  const wanted = name.toLowerCase();
+  return granted
+    .map((each) => each.toLowerCase())
+    .some((each) => each === wanted || (each.endsWith('*') && wanted.startsWith(each.slice(0, -1))));
+}

@@ -1,0 +1,122 @@
+import type { RecordBatch, Table } from 'apache-arrow';
+import { Accumulator } from '../../transforms/accumulator.js';
+import { invalidArgument, locate, quoted } from '../../transforms/errors.js';
+import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
+import { checkFrame } from '../../transforms/frame/frame-actions.js';
+import { countUse, type PlanNode } from '../../transforms/plan.js';
+import type { Session } from '../../transforms/session.js';
+import { Site } from '../../transforms/site.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
+import { parseFields } from '../../transforms/type-names.js';
+import type { Row } from '../../transforms/values.js';
+import { type CatalogAccess, createCatalogAccess } from './catalog-access.js';
+import type { Environment } from './environment.js';
+import { createLogger, type Logger } from './logger.js';
+import { createSession } from './session.js';
+import { checkSinkOptions, type SinkOptions, type SinkResult, writeSink } from './sink.js';
+import { type SourceLocation, type SourceOptions, sourceSpec } from './source-options.js';
+import { type SqlOptions, sqlPlan } from './sql.js';
+
+/** Makes frames of files and tables. A path is a file, a folder or a glob; a relative one starts at the lake. */
+export interface Readers {
+  /** Files of any format that Mastic reads, told by their content. */
+  path(path: string, options?: SourceOptions): DynamicFrame;
+  /** A catalog table, as `database.table`. */
+  table(name: string, options?: SourceOptions): DynamicFrame;
+  csv(path: string, options?: Omit<SourceOptions, 'format'>): DynamicFrame;
+  json(path: string, options?: Omit<SourceOptions, 'format'>): DynamicFrame;
+  parquet(path: string, options?: Omit<SourceOptions, 'format'>): DynamicFrame;
+}
+
+/** What a transform gets as `ctx`, and a script from `createContext`. */
+export class Context {
+  readonly read: Readers;
+  readonly logger: Logger;
+  readonly catalog: CatalogAccess;
+  readonly runId: string;
+  /** @internal */
+  readonly session: Session;
+  /** @internal */
+  readonly environment: Environment;
+
+  /** @internal */
+  constructor(environment: Environment, node?: string) {
+    this.environment = environment;
+    this.session = createSession(environment, node);
+    this.runId = environment.owner.runId;
+    this.logger = createLogger(node, (entry) => environment.owner.observer.log?.(entry));
+    this.catalog = createCatalogAccess(environment, node);
+    this.read = {
+      path: (path, options) => this.source({ ...options, path }),
+      table: (table, options) => this.source({ ...options, table }),
+      csv: (path, options) => this.source({ ...options, path, format: 'csv' }),
+      json: (path, options) => this.source({ ...options, path, format: 'json' }),
+      parquet: (path, options) => this.source({ ...options, path, format: 'parquet' }),
+    };
+  }
+
+  /** When the run started. It is the same on every worker and every retry. */
+  get now(): Date {
+    return new Date(this.environment.owner.now);
+  }
+
+  /** A frame of these rows. `schema`, such as `'id long, day date'`, gives the types; otherwise they are inferred. */
+  readonly fromRows = (rows: Iterable<object>, options: { readonly schema?: string } = {}): DynamicFrame => {
+    checkOptionNames('fromRows', options, ['schema']);
+    if (typeof rows?.[Symbol.iterator] !== 'function')
+      throw invalidArgument('fromRows takes a list of rows', 'Write fromRows([{ id: 1 }]).');
+    const fields = options.schema === undefined ? undefined : parseFields(options.schema);
+    return this.frame({ kind: 'rows', rows: [...rows] as Row[], fields });
+  };
+
+  /** A frame of Arrow data. */
+  readonly fromArrow = (table: Table | RecordBatch): DynamicFrame => this.frame({ kind: 'arrow', table });
+
+  /** A frame of a SELECT over the given frames, by their names, and over catalog tables, as `database.table`. */
+  readonly sql = (
+    text: string,
+    frames: Readonly<Record<string, DynamicFrame>> = {},
+    options: SqlOptions = {},
+  ): DynamicFrame => this.frame(sqlPlan(text, frames, options));
+
+  /** Writes a frame as a sink does. In a job, the files appear when the run commits; in a script, at once. */
+  readonly write = async (frame: DynamicFrame, options: SinkOptions): Promise<SinkResult> => {
+    const site = new Site(this.session.node);
+    const { owner } = this.environment;
+    checkSinkOptions('write', options);
+    countUse(checkFrame('write', frame).plan);
+    owner.reach?.('write', 'paths', options.path);
+    if (options.table !== undefined) owner.reach?.('write', 'tables', options.table);
+    return writeSink(this.environment, frame.plan, options, site.node).catch((error) =>
+      Promise.reject(locate(error, site)),
+    );
+  };
+
+  /** Records a number with the run. A later value replaces an earlier one of that name. */
+  readonly metric = (name: string, value: number): void => {
+    if (typeof name !== 'string' || name === '' || (typeof value !== 'number' && typeof value !== 'bigint')) {
+      const hint =
+        (value as unknown) instanceof Promise ? 'The value is a promise: await it.' : "Write ctx.metric('auc', 0.9).";
+      throw invalidArgument('metric takes a name and a number', hint);
+    }
+    if (Number.isFinite(Number(value))) this.environment.metrics.set(name, Number(value));
+    else this.session.warn(`The metric ${quoted(name)} is ${value}, and was not recorded.`);
+  };
+
+  /** A sum that functions can add to. A run records it as a metric. */
+  readonly accumulator = (name: string): Accumulator => {
+    if (typeof name !== 'string' || name === '')
+      throw invalidArgument('An accumulator needs a name', "Write ctx.accumulator('badRows').");
+    const { environment } = this;
+    environment.accumulators.add(name);
+    return new Accumulator(name, environment.additions, () => environment.accumulated(name));
+  };
+
+  private source(options: SourceLocation & SourceOptions): DynamicFrame {
+    return this.frame({ kind: 'source', source: sourceSpec('read', options) });
+  }
+
+  private frame(plan: PlanNode): DynamicFrame {
+    return new DynamicFrame(this.session, { ...plan, site: new Site(this.session.node) });
+  }
+}

@@ -1,0 +1,115 @@
+import { Catalog } from '../../crawler/catalog.js';
+import { locateSource } from '../../crawler/locate.js';
+import { Database, type DatabaseOptions } from '../../engine/database.js';
+import { Engine } from '../../engine/engine.js';
+import { errorSummary, type Tally } from '../../engine/execute/tally.js';
+import type { DatasetReader, FileSet } from '../../engine/read/dataset.js';
+import { createReader } from '../../engine/read/index.js';
+import type { Lake } from '../../storage/lake.js';
+import type { Additions } from '../../transforms/accumulator.js';
+import { countText } from '../../transforms/count-text.js';
+import { quoted } from '../../transforms/errors.js';
+import type { SourceSpec } from '../../transforms/plan.js';
+import type { RunCommit } from '../commit/run-commit.js';
+import type { Access, Resources } from './access.js';
+import { createLogger } from './logger.js';
+import type { Observer } from './observer.js';
+
+/** What differs between a job's run and a script. */
+export interface Owner {
+  /** The job's name. A script has none. */
+  readonly job?: string;
+  readonly runId: string;
+  readonly now: Date;
+  readonly observer: Observer;
+  /** Whether what was learnt about files may be noted in the lake. */
+  readonly remember: boolean;
+  /** Stages changes. A run commits them all at its end, and a script at once. */
+  transact<T>(stage: (commit: RunCommit) => Promise<T>): Promise<T>;
+  /** Lists a source's files through `list`, and may note or narrow them. */
+  locate?(source: SourceSpec, list: () => Promise<FileSet>): Promise<FileSet>;
+  /** Told of each path, table and model that is reached through `ctx`. */
+  reach?(use: keyof Access, kind: keyof Resources, name: string): void;
+  /** Told of error records as they are counted. A throw fails the action. */
+  checkErrors?(): void;
+}
+
+/** All that the contexts of one run or one script share. */
+export class Environment {
+  readonly catalog: Catalog;
+  readonly reader: DatasetReader;
+  readonly engine: Engine;
+  readonly metrics = new Map<string, number>();
+  readonly warnings = new Set<string>();
+  readonly accumulators = new Set<string>();
+  /** What was added to accumulators outside the engine's queries. */
+  readonly additions: Additions = new Map();
+  /** Tables that this run has crawled, which the catalog will not hold until it commits. */
+  readonly crawledTables = new Map<string, FileSet>();
+
+  private constructor(
+    readonly lake: Lake,
+    readonly owner: Owner,
+    database: Database,
+  ) {
+    this.catalog = new Catalog(lake);
+    this.reader = createReader(database, lake, { remember: owner.remember });
+    this.engine = new Engine(database, this.reader, {
+      now: owner.now,
+      locate: (source) => (owner.locate ? owner.locate(source, () => this.list(source)) : this.list(source)),
+      warn: (message) => this.warn(message),
+      onTallies: (tallies) => this.report(tallies),
+    });
+  }
+
+  static async open(lake: Lake, owner: Owner, options: DatabaseOptions): Promise<Environment> {
+    return new Environment(lake, owner, await Database.open(options));
+  }
+
+  warn(message: string, node?: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    createLogger(node, (entry) => this.owner.observer.log?.(entry)).warn(message);
+  }
+
+  accumulated(name: string): number {
+    return (this.additions.get(name) ?? 0) + this.engine.ledger.added(name);
+  }
+
+  close(): Promise<void> {
+    return this.engine.database.close();
+  }
+
+  private async list(source: SourceSpec): Promise<FileSet> {
+    const { options } = source;
+    if ('path' in source) return locateSource(this.lake, { path: this.lake.resolve(source.path), options });
+    const crawled = this.crawledTables.get(source.table.toLowerCase());
+    return crawled
+      ? { ...crawled, options: { ...crawled.options, ...options } }
+      : locateSource(this.lake, { table: source.table, options });
+  }
+
+  private report(tallies: readonly Tally[]): void {
+    // A source has a tally for each file, but gets one warning.
+    const rejecting = tallies.filter((tally) => tally.firstError);
+    for (const group of rejecting[0]?.origin.isSource ? [rejecting] : rejecting.map((tally) => [tally])) {
+      const [{ origin, firstError }] = group;
+      const count = countText(
+        group.reduce((sum, tally) => sum + tally.errorCount, 0),
+        'record',
+      );
+      if (firstError)
+        this.warn(
+          `${origin.label}: set aside ${count}. The first: ${errorSummary(firstError)}${firstError.site ? ` at ${firstError.site}` : ''}`,
+          origin.place.node,
+        );
+    }
+    for (const { origin, lostCount, firstLost = '' } of tallies.filter((tally) => tally.lostCount > 0)) {
+      this.warn(
+        `${countText(lostCount, 'value')} of ${quoted(origin.label)} could not be converted and became null, such as ${quoted(firstLost)}.`,
+        origin.place.node,
+      );
+    }
+    if (rejecting.length > 0) this.owner.checkErrors?.();
+  }
+}

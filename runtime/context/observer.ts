@@ -1,0 +1,23 @@
+import type { JsonObject } from '../../transforms/json.js';
+
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
+
+/** One line of a run's log. */
+export interface LogEntry {
+  /** ISO 8601, in UTC. */
+  readonly time: string;
+  readonly level: LogLevel;
+  readonly message: string;
+  readonly node?: string;
+  readonly fields?: JsonObject;
+}
+
+/** Hears what a context or a run is doing. */
+export interface Observer {
+  log?(entry: LogEntry): void;
+  /** Text that the user's code asked to show. */
+  print?(text: string): void;
+  progress?(node: string | undefined, message: string): void;
+  nodeStarted?(node: string): void;
+  nodeEnded?(node: string, seconds: number): void;
+}

@@ -1,0 +1,30 @@
+import type { Session } from '../../transforms/session.js';
+import type { Environment } from './environment.js';
+import { writeSink } from './sink.js';
+
+/** How the frames of one node, or of a script, reach the engine. */
+export function createSession(environment: Environment, node: string | undefined): Session {
+  const { engine, owner, catalog } = environment;
+  return {
+    node,
+    resources: { threads: engine.database.threads, memoryBytes: engine.database.memoryBytes },
+    schema: (plan) => engine.schema(plan),
+    collect: (plan) => engine.collect(plan),
+    consume: (plan, start, options) => engine.consume(plan, start, options),
+    stream: (plan) => engine.stream(plan),
+    toArrow: (plan) => engine.toArrow(plan),
+    explain: (plan) => engine.explain(plan),
+    async tableFields(name) {
+      owner.reach?.('read', 'tables', name);
+      const { columns, partitionKeys } = await catalog.get(name);
+      return [...columns, ...partitionKeys];
+    },
+    async writeSample(plan, path) {
+      owner.reach?.('write', 'paths', path);
+      await writeSink(environment, plan, { path, format: 'json' }, node);
+    },
+    warn: (message) => environment.warn(message, node),
+    progress: (message) => owner.observer.progress?.(node, message),
+    print: (text) => owner.observer.print?.(text),
+  };
+}

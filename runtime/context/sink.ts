@@ -1,0 +1,122 @@
+import { randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { sinkTableChange } from '../../crawler/sink-table.js';
+import { parseTableName } from '../../crawler/tables/table-names.js';
+import { fileEnding } from '../../engine/write/formats.js';
+import { type Written, writeFiles } from '../../engine/write/write-files.js';
+import { checkWriteOptions, WRITE_OPTION_NAMES, type WriteOptions } from '../../engine/write/write-options.js';
+import { listCommitted } from '../../storage/committed.js';
+import { inParallel } from '../../storage/in-parallel.js';
+import { joinLocation } from '../../storage/locations.js';
+import { invalidArgument, quoted } from '../../transforms/errors.js';
+import type { Plan } from '../../transforms/plan.js';
+import type { ReadFormat } from '../../transforms/read-options.js';
+import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
+import { typeName } from '../../transforms/type-names.js';
+import { containsKind } from '../../transforms/types.js';
+import { checkDestination } from '../commit/destination.js';
+import type { RunCommit } from '../commit/run-commit.js';
+import type { Environment } from './environment.js';
+import { storedColumns } from './stored-columns.js';
+
+const MODES = ['append', 'overwrite', 'overwritePartitions'] as const;
+
+/** Where and how a frame is written. */
+export interface SinkOptions extends WriteOptions {
+  /** The folder. A relative path starts at the lake. */
+  readonly path: string;
+  /** Registers the output in the catalog as `database.table`. */
+  readonly table?: string;
+  /** `overwritePartitions` replaces only the partitions that get rows. @default 'append' */
+  readonly mode?: (typeof MODES)[number];
+}
+
+/** What a sink wrote. */
+export interface SinkResult {
+  /** Absolute. */
+  readonly path: string;
+  readonly rows: number;
+}
+
+export function checkSinkOptions(owner: string, options: SinkOptions): void {
+  checkOptionNames(owner, options, ['path', 'table', 'mode', ...WRITE_OPTION_NAMES]);
+  if (typeof options.path !== 'string' || options.path === '')
+    throw invalidArgument(`${owner} needs a path`, "Give a folder, such as path: 'out/orders'.");
+  checkWriteOptions(options);
+  if (oneOf('mode', options.mode ?? 'append', MODES) === 'overwritePartitions' && !options.partitionKeys?.length) {
+    throw invalidArgument('overwritePartitions needs partitionKeys', "Name them, or use mode: 'overwrite'.");
+  }
+  if (options.table === undefined) return;
+  parseTableName(options.table);
+  if (options.format === 'sagemaker-csv')
+    throw invalidArgument('A sagemaker-csv sink cannot be a table', 'Leave out "table".');
+}
+
+/** Writes a plan's rows where no reader looks, and hands them to the commit. */
+export async function writeSink(
+  environment: Environment,
+  plan: Plan,
+  options: SinkOptions,
+  node?: string,
+): Promise<SinkResult> {
+  const { lake, engine, owner } = environment;
+  const { mode = 'append' } = options;
+  const destination = lake.resolve(options.path);
+  await checkDestination(lake, destination, mode);
+
+  const folder = engine.database.scratchFolder('sink');
+  try {
+    const written = await engine.run(plan, (resolved) => writeFiles(engine.executor, resolved, folder, options));
+    const choices = written.columns.filter(({ type }) => containsKind(type, 'choice'));
+    const unresolved = choices.map(
+      ({ name, type }) =>
+        `${quoted(name)} is a ${typeName(type)}, and is written as a struct. Settle it with resolveChoice.`,
+    );
+    for (const warning of [...written.warnings, ...unresolved]) environment.warn(warning, node);
+
+    const rows = written.files.reduce((sum, file) => sum + file.rowCount, 0);
+    // An empty file still shows readers the columns, but only a folder with nothing else needs that.
+    const addsNothing = rows === 0 && mode === 'append' && (await listCommitted(lake, destination)).length > 0;
+    await owner.transact((commit) =>
+      stage(environment, commit, addsNothing ? { ...written, files: [] } : written, options),
+    );
+    return { path: destination, rows };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function stage(
+  { lake, catalog, owner }: Environment,
+  commit: RunCommit,
+  written: Written,
+  options: SinkOptions,
+): Promise<void> {
+  const { mode = 'append', table } = options;
+  const destination = lake.resolve(options.path);
+  const batch = `${owner.runId}-${randomBytes(3).toString('hex')}`;
+  const files = await inParallel([...written.files.entries()], async ([index, { localPath, folder, size }]) => {
+    const name = `part-${batch}-${String(index).padStart(5, '0')}.${fileEnding(options)}`;
+    const staged = joinLocation(commit.stagingFolder, name);
+    await lake.store.putFile(staged, localPath);
+    return { staged, path: folder === '' ? name : `${folder}/${name}`, size };
+  });
+  commit.addOutput({ destination, mode, files });
+  if (table === undefined) return;
+  const format = (options.format ?? 'parquet') as ReadFormat;
+  const columns = storedColumns(format, written.columns);
+  const { header = true, delimiter = ',' } = options;
+  const readOptions =
+    format === 'csv' ? { header, delimiter, ...(header ? {} : { columnNames: columns.map(({ name }) => name) }) } : {};
+  commit.addRecord(
+    sinkTableChange(catalog, {
+      table,
+      location: destination,
+      format,
+      options: readOptions,
+      mode,
+      columns,
+      partitionKeys: written.partitionKeys,
+    }),
+  );
+}

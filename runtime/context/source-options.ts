@@ -1,0 +1,40 @@
+import { Column } from '../../transforms/column.js';
+import { checkMaxErrors } from '../../transforms/error-record.js';
+import { invalidArgument } from '../../transforms/errors.js';
+import type { SourceSpec } from '../../transforms/plan.js';
+import { checkReadOptions, READ_OPTION_NAMES, type ReadOptions } from '../../transforms/read-options.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
+
+/** How a path or a table is read. */
+export interface SourceOptions extends ReadOptions {
+  /** A condition on partition keys. The files of other partitions are never opened. */
+  readonly pushDownPredicate?: Column;
+  /** Fails once more records than this cannot be read. @default no limit, unless most are bad */
+  readonly maxErrors?: number;
+}
+
+/** A file, a folder or a glob, relative to the lake; or a catalog table. */
+export type SourceLocation =
+  { readonly path: string; readonly table?: never } | { readonly table: string; readonly path?: never };
+
+export function sourceSpec(owner: string, given: SourceLocation & SourceOptions, name?: string): SourceSpec {
+  checkOptionNames(owner, given, ['path', 'table', 'pushDownPredicate', 'maxErrors', ...READ_OPTION_NAMES]);
+  const { path, table, pushDownPredicate, maxErrors, ...readOptions } = given;
+  if ((typeof path === 'string') === (typeof table === 'string')) {
+    throw invalidArgument(
+      `${owner} needs either a path or a table`,
+      "Give path: 'raw/orders' or table: 'shop.orders'.",
+    );
+  }
+  if (pushDownPredicate !== undefined && !(pushDownPredicate instanceof Column)) {
+    throw invalidArgument('pushDownPredicate must be a condition', "Write one such as col('year').eq(2026).");
+  }
+  const location = typeof path === 'string' ? { path } : { table: table as string };
+  return {
+    ...location,
+    options: checkReadOptions(owner, readOptions),
+    predicate: pushDownPredicate?.expr,
+    maxErrors: checkMaxErrors(maxErrors),
+    name,
+  };
+}

@@ -1,0 +1,43 @@
+export type { WriteFormat, WriteOptions } from '../engine/write/write-options.js';
+export type { Accumulator } from '../transforms/accumulator.js';
+export { type Column, type ColumnOrName, type ColumnOrValue, col, lit } from '../transforms/column.js';
+export type { ErrorRecord } from '../transforms/error-record.js';
+export { MasticError } from '../transforms/errors.js';
+export { DynamicFrameCollection } from '../transforms/frame/collection.js';
+export {
+  type BatchResult,
+  DynamicFrame,
+  type ErrorLimitOptions,
+  type MapOptions,
+} from '../transforms/frame/dynamic-frame.js';
+export type { ColumnSchema } from '../transforms/frame/frame-actions.js';
+export type { GroupedFrame } from '../transforms/frame/grouped-frame.js';
+export type { JoinType } from '../transforms/plan.js';
+export type { ReadFormat, ReadOptions } from '../transforms/read-options.js';
+export { type Udf, type UdfOptions, udf } from '../transforms/udf.js';
+export type { Row, Value } from '../transforms/values.js';
+export { Vector } from '../transforms/vector.js';
+export type { Mapping } from '../transforms/verbs/apply-mapping.js';
+export type { JoinOn } from '../transforms/verbs/combine.js';
+export type { ChoiceAction } from '../transforms/verbs/resolve-choice.js';
+export { Window, type WindowSpec } from '../transforms/window.js';
+export type { Access, Resources } from './context/access.js';
+export type { CatalogAccess, CatalogTable } from './context/catalog-access.js';
+export type { Context } from './context/context.js';
+export { type ContextOptions, createContext, type ScriptContext } from './context/create-context.js';
+export type { Logger } from './context/logger.js';
+export type { LogEntry } from './context/observer.js';
+export type { SinkOptions, SinkResult } from './context/sink.js';
+export type { SourceOptions } from './context/source-options.js';
+export type { SqlOptions } from './context/sql.js';
+export type { ArgumentSpec, ArgumentsOf } from './job/arguments.js';
+export { defineJob, type Job, type JobOptions, type Trigger, type Worker } from './job/define-job.js';
+export {
+  defineWorkflow,
+  type Workflow,
+  type WorkflowBuilder,
+  type WorkflowOptions,
+  type WorkflowStep,
+} from './job/define-workflow.js';
+export type { JobBuilder, JobNode, TransformOptions } from './job/graph.js';
+export { type RunJobOptions, type RunResult, runJob } from './run/run-job.js';

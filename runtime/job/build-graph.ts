@@ -1,0 +1,46 @@
+import { locate } from '../../transforms/errors.js';
+import { userLine } from '../../transforms/site.js';
+import { enterFunctionScope } from '../../transforms/user-function.js';
+import type { Access } from '../context/access.js';
+import type { Arguments } from './arguments.js';
+import type { Job } from './define-job.js';
+import { type GraphNode, graphError, JobBuilder, usedTooEarly } from './graph.js';
+import { asMasticError } from './user-errors.js';
+
+/** The scope of functions made while the graph is described. No node has this name. */
+export const GRAPH_SCOPE = '';
+
+/** A job's nodes, in an order in which they can run. */
+export function buildGraph(job: Job, args: Arguments): readonly GraphNode[] {
+  const builder = new JobBuilder();
+  const leaveScope = enterFunctionScope({ node: GRAPH_SCOPE, made: [] });
+  try {
+    const result = job.build(builder, args);
+    if (result instanceof Promise) {
+      result.catch(() => undefined);
+      throw graphError("defineJob's function cannot be async", 'Move what it awaits into a transform, which may be.');
+    }
+  } catch (thrown) {
+    const early = thrown instanceof ReferenceError && /^Cannot access '(.*)' before init/.exec(thrown.message);
+    throw early ? locate(usedTooEarly(early[1]), { line: userLine(thrown.stack) }) : asMasticError(thrown);
+  } finally {
+    builder.isSealed = true;
+    leaveScope();
+  }
+  if (builder.nodes.length === 0)
+    throw graphError(`The job ${job.name} has no nodes`, 'Add a source, a transform and a sink.');
+  return builder.nodes;
+}
+
+/** All that a job says it will touch: its sources, its sinks and its declared access. */
+export function grantsOf(job: Job, nodes: readonly GraphNode[]): Access[] {
+  const ofNodes = nodes.map((node): Access => {
+    if (node.kind === 'transform') return node.options.access ?? {};
+    if (node.kind === 'sink')
+      return {
+        write: { paths: [node.options.path], tables: node.options.table === undefined ? [] : [node.options.table] },
+      };
+    return { read: 'path' in node.source ? { paths: [node.source.path] } : { tables: [node.source.table] } };
+  });
+  return [job.access ?? {}, ...ofNodes];
+}

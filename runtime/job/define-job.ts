@@ -1,0 +1,80 @@
+import { checkMaxErrors } from '../../transforms/error-record.js';
+import { invalidArgument, quoted } from '../../transforms/errors.js';
+import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
+import { type Access, checkAccess } from '../context/access.js';
+import { type ArgumentSpecs, type Arguments, type ArgumentsOf, checkArgumentSpecs } from './arguments.js';
+import type { JobBuilder } from './graph.js';
+
+const WORKERS = ['lambda', 'G.1X', 'G.2X', 'G.4X'] as const;
+
+/** Where a deployed job runs: Lambda, or Fargate with 4, 8 or 16 vCPUs and 16, 32 or 64 GB. */
+export type Worker = (typeof WORKERS)[number];
+
+/** When a deployed job starts by itself. */
+export interface Trigger {
+  /** `cron(0 3 * * ? *)` or `rate(1 hour)`. */
+  readonly schedule: string;
+}
+
+export interface JobOptions<Specs extends ArgumentSpecs> {
+  /** Letters, digits, `-` and `_`. */
+  readonly name: string;
+  readonly description?: string;
+  /** @default 'lambda' */
+  readonly worker?: Worker;
+  readonly args?: Specs;
+  readonly triggers?: readonly Trigger[];
+  readonly access?: Access;
+  /** Fails the run once more records than this have been set aside, wherever that was. */
+  readonly maxErrors?: number;
+}
+
+/** A job, as a job file's default export. */
+export interface Job<Specs extends ArgumentSpecs = ArgumentSpecs> extends JobOptions<Specs> {
+  readonly kind: 'job';
+  readonly worker: Worker;
+  readonly args: Specs;
+  readonly triggers: readonly Trigger[];
+  /** @internal */
+  readonly build: (job: JobBuilder, args: Arguments) => unknown;
+}
+
+/**
+ * Defines a job: a graph of sources, transforms and sinks. `build` only describes the graph, and reads nothing.
+ * @example
+ * export default defineJob({ name: 'copy', args: { input: { type: 'path' } } }, (job, args) => {
+ *   job.sink('out', job.source('in', { path: args.input }), { path: 'out/copy' });
+ * });
+ */
+export function defineJob<const Specs extends ArgumentSpecs = Record<never, never>>(
+  options: JobOptions<Specs>,
+  build: (job: JobBuilder, args: ArgumentsOf<Specs>) => void,
+): Job<Specs> {
+  checkOptionNames('defineJob', options, ['name', 'description', 'worker', 'args', 'triggers', 'access', 'maxErrors']);
+  if (typeof build !== 'function')
+    throw invalidArgument(
+      'defineJob takes its options, then a function',
+      'Write defineJob({ name }, (job, args) => { … }).',
+    );
+  checkArgumentSpecs(options.args ?? {});
+  checkAccess(options.access ?? {});
+  checkMaxErrors(options.maxErrors);
+  return Object.freeze({
+    ...options,
+    kind: 'job',
+    name: checkDefinitionName('job', options.name),
+    worker: oneOf('worker', options.worker ?? 'lambda', WORKERS),
+    args: options.args ?? ({} as Specs),
+    triggers: options.triggers ?? [],
+    build: build as Job['build'],
+  });
+}
+
+/** @internal Names go into paths and into the names of AWS resources. */
+export function checkDefinitionName(what: string, name: string): string {
+  if (typeof name === 'string' && /^[A-Za-z0-9][\w-]{0,63}$/.test(name)) return name;
+  throw invalidArgument(
+    `A ${what} cannot be called ${quoted(String(name))}`,
+    'Give it a name of up to 64 letters, digits, - and _.',
+  );
+}

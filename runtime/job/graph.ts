@@ -1,0 +1,149 @@
+import { checkMaxErrors } from '../../transforms/error-record.js';
+import { locate, MasticError, quoted } from '../../transforms/errors.js';
+import type { DynamicFrameCollection } from '../../transforms/frame/collection.js';
+import type { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
+import type { SourceSpec } from '../../transforms/plan.js';
+import { Site } from '../../transforms/site.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
+import { type Access, checkAccess } from '../context/access.js';
+import type { Context } from '../context/context.js';
+import { checkSinkOptions, type SinkOptions } from '../context/sink.js';
+import { type SourceLocation, type SourceOptions, sourceSpec } from '../context/source-options.js';
+
+/** What a transform gives: one frame, or several by name. */
+export type NodeOutput = DynamicFrame | DynamicFrameCollection | Readonly<Record<string, DynamicFrame | undefined>>;
+
+type FrameName<Output> = Output extends DynamicFrame
+  ? never
+  : Output extends DynamicFrameCollection
+    ? string
+    : keyof Output & string;
+
+/** A step of a job, to be handed to later steps. */
+export class JobNode<Output = DynamicFrame> {
+  readonly name: string;
+  /** @internal Which of the node's frames this stands for. */
+  readonly key: string | undefined;
+  /** Never set: it carries the type of what the node gives. */
+  declare readonly output?: Output;
+
+  /** @internal */
+  constructor(name: string, key?: string) {
+    this.name = name;
+    this.key = key;
+  }
+
+  /** One frame of a node that gives several. */
+  select(name: FrameName<Output>): JobNode<DynamicFrame> {
+    return new JobNode(this.name, name);
+  }
+}
+
+export interface TransformOptions {
+  /** What this transform reaches through `ctx`. */
+  readonly access?: Access;
+  /** Fails the run once this transform's functions have set aside more records than this. */
+  readonly maxErrors?: number;
+}
+
+type Inputs = Readonly<Record<string, JobNode<unknown>>>;
+type InputValues<Given extends Inputs> = {
+  [Name in keyof Given]: Given[Name] extends JobNode<infer Output> ? Output : never;
+};
+
+export type GraphNode = { readonly name: string; readonly site: Site; readonly inputs: Inputs } & (
+  | { readonly kind: 'source'; readonly source: SourceSpec }
+  | {
+      readonly kind: 'transform';
+      readonly run: (inputs: never, ctx: Context) => unknown;
+      readonly options: TransformOptions;
+    }
+  | { readonly kind: 'sink'; readonly options: SinkOptions }
+);
+
+/** Describes a job's graph. A node can only take nodes made before it, so there is never a cycle. */
+export class JobBuilder {
+  /** @internal In an order in which they can run. */
+  readonly nodes: GraphNode[] = [];
+  /** @internal */
+  isSealed = false;
+
+  /** Rows from files or from a catalog table. Its name is also the key of its bookmark. */
+  source(name: string, options: SourceLocation & SourceOptions): JobNode {
+    return this.add(name, {}, () => ({ kind: 'source', source: sourceSpec('A source', options, name) }));
+  }
+
+  /** A step of your own. It gets its inputs' frames under the same names, and returns one frame, several or none. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a function with no return statement has this type
+  transform<const Given extends Inputs, Output extends NodeOutput | undefined | void>(
+    name: string,
+    inputs: Given,
+    run: (inputs: InputValues<Given>, ctx: Context) => Output | Promise<Output>,
+    options: TransformOptions = {},
+  ): JobNode<Output> {
+    return this.add(name, inputs, () => {
+      if (typeof run !== 'function')
+        throw graphError('A transform takes a name, its inputs and a function', TRANSFORM_USAGE);
+      checkOptionNames('A transform', options, ['access', 'maxErrors']);
+      checkAccess(options.access ?? {});
+      checkMaxErrors(options.maxErrors);
+      return { kind: 'transform', run, options };
+    });
+  }
+
+  /** Writes a frame. Nothing appears until the whole run has succeeded. */
+  sink(name: string, input: JobNode, options: SinkOptions): void {
+    this.add(name, { input }, () => {
+      checkSinkOptions('A sink', options);
+      return { kind: 'sink', options };
+    });
+  }
+
+  private add<Output>(name: string, inputs: Inputs, describe: () => object): JobNode<Output> {
+    const site = new Site(String(name));
+    try {
+      this.checkNode(name, inputs);
+      this.nodes.push({ name, site, inputs, ...describe() } as GraphNode);
+      return new JobNode(name);
+    } catch (error) {
+      throw locate(error, site);
+    }
+  }
+
+  private checkNode(name: string, inputs: Inputs): void {
+    if (this.isSealed)
+      throw graphError(
+        'A node cannot be added while the job runs',
+        "Add it in defineJob's function, outside any transform and before any await.",
+      );
+    if (typeof name !== 'string' || name === '')
+      throw graphError('A node needs a name', 'Give it as the first argument.');
+    if (this.nodes.some((node) => node.name === name)) {
+      throw graphError(`Two nodes are called ${quoted(name)}`, 'Give each a name of its own.');
+    }
+    if (typeof inputs !== 'object' || inputs === null || inputs instanceof JobNode || Array.isArray(inputs))
+      throw graphError("A transform's inputs are an object of nodes", TRANSFORM_USAGE);
+    for (const [key, input] of Object.entries(inputs)) {
+      if (input instanceof JobNode && this.nodes.some((node) => node.name === input.name)) continue;
+      throw input === undefined
+        ? usedTooEarly(key)
+        : graphError(
+            `The input ${quoted(key)} is not a node of this job`,
+            'Pass what job.source or job.transform returned.',
+          );
+    }
+  }
+}
+
+const TRANSFORM_USAGE = "Write job.transform('clean', { orders }, ({ orders }) => orders.distinct()).";
+
+export function graphError(message: string, hint: string): MasticError {
+  return new MasticError({ code: 'INVALID_GRAPH', message, hint });
+}
+
+export function usedTooEarly(name: string): MasticError {
+  return graphError(
+    `${quoted(name)} is used before it is made, which would be a cycle in the graph`,
+    'Define each node before those that read it.',
+  );
+}

@@ -1,0 +1,23 @@
+import { RunCommit } from '../commit/run-commit.js';
+import { Environment, type Owner } from '../context/environment.js';
+import type { RunSettings } from './job-run.js';
+import { newRunId } from './run-id.js';
+
+/** Runs `use` in an environment like a run's, in which nothing is ever committed and no record is kept. */
+export async function withDryRun<T>(
+  job: string,
+  { lake, observer, database }: RunSettings,
+  use: (environment: Environment) => Promise<T>,
+): Promise<T> {
+  const now = new Date();
+  const runId = newRunId(now);
+  const commit = new RunCommit(lake, { job, runId });
+  const owner: Owner = { job, runId, now, observer, remember: false, transact: (stage) => stage(commit) };
+  const environment = await Environment.open(lake, owner, database);
+  try {
+    return await use(environment);
+  } finally {
+    await environment.close();
+    await commit.abort();
+  }
+}

@@ -1,0 +1,191 @@
+import type { DatabaseOptions } from '../../engine/database.js';
+import type { FileSet } from '../../engine/read/dataset.js';
+import type { Lake } from '../../storage/lake.js';
+import { type MasticError, messageOf, quoted } from '../../transforms/errors.js';
+import type { SourceSpec } from '../../transforms/plan.js';
+import { checkDestination } from '../commit/destination.js';
+import { RunCommit } from '../commit/run-commit.js';
+import { type Access, isGranted, type Resources } from '../context/access.js';
+import { Environment, type Owner } from '../context/environment.js';
+import type { Observer } from '../context/observer.js';
+import { type SinkResult, writeSink } from '../context/sink.js';
+import type { Arguments } from '../job/arguments.js';
+import { buildGraph, grantsOf } from '../job/build-graph.js';
+import type { Job } from '../job/define-job.js';
+import type { GraphNode } from '../job/graph.js';
+import { asMasticError } from '../job/user-errors.js';
+import { checkErrorLimits, checkSomethingSurvived } from './error-limits.js';
+import { GraphRunner } from './graph-runner.js';
+import { newRunId } from './run-id.js';
+import { RunJournal } from './run-journal.js';
+import { type NodeRecord, type RunRecord, type RunState, runFolder, summaryOf } from './run-record.js';
+import { untilAborted } from './until-aborted.js';
+
+export interface RunSettings {
+  readonly lake: Lake;
+  /** Resolved, with their defaults. */
+  readonly args: Arguments;
+  readonly observer: Observer;
+  readonly database: DatabaseOptions;
+  /** Stops the run, unless it is already committing. */
+  readonly signal?: AbortSignal;
+}
+
+/** One run of a job, on its driver: the graph, then one commit, with a record kept throughout. */
+export class JobRun implements Owner {
+  readonly now = new Date();
+  readonly runId = newRunId(this.now);
+  readonly job: string;
+  readonly remember = true;
+  readonly observer: Observer;
+  readonly journal: RunJournal;
+  /** Why the run did not succeed. */
+  error: MasticError | undefined;
+  private readonly nodes: readonly GraphNode[];
+  private readonly nodeRecords: NodeRecord[];
+  private readonly commit: RunCommit;
+  private readonly outputs = new Map<string, SinkResult>();
+  private environment: Environment | undefined;
+  private state: RunState = 'RUNNING';
+  private endedAt: Date | undefined;
+
+  /** Throws if the graph cannot be built, in which case there is no run to record. */
+  constructor(
+    private readonly definition: Job,
+    private readonly settings: RunSettings,
+  ) {
+    const { lake, observer } = settings;
+    this.job = definition.name;
+    this.nodes = buildGraph(definition, settings.args);
+    this.nodeRecords = this.nodes.map(({ name, kind, inputs }) => ({
+      name,
+      kind,
+      inputs: [...new Set(Object.values(inputs).map((input) => input.name))],
+      state: 'WAITING',
+    }));
+    this.commit = new RunCommit(lake, this);
+    this.journal = new RunJournal(lake, runFolder(lake, this.job, this.runId), () => this.record());
+    this.observer = {
+      ...observer,
+      log: (entry): void => {
+        this.journal.log(entry);
+        observer.log?.(entry);
+      },
+    };
+  }
+
+  /** Runs to the end. A failure is in the record and in `error`; only a lake that cannot be written to throws. */
+  async execute(): Promise<RunRecord> {
+    const { lake, database, signal } = this.settings;
+    await this.journal.start();
+    const environment = await Environment.open(lake, this, database);
+    this.environment = environment;
+    try {
+      await untilAborted(this.runGraph(environment), signal);
+      checkSomethingSurvived(this.definition, this.nodes, environment.engine.ledger);
+      await this.journal.saveErrorRecords(environment.engine);
+      await this.commit.commit();
+      this.state = 'SUCCEEDED';
+    } catch (thrown) {
+      this.error = asMasticError(thrown);
+      this.state = this.error.code === 'STOPPED' ? 'STOPPED' : 'FAILED';
+      this.journal.log({
+        time: new Date().toISOString(),
+        level: 'error',
+        message: this.error.message,
+        node: this.error.node,
+      });
+      await this.journal.saveErrorRecords(environment.engine).catch(() => undefined);
+    }
+    await environment.close();
+    await this.commit.abort();
+    this.endedAt = new Date();
+    await this.journal
+      .end()
+      .catch((error) => environment.warn(`The run's record could not be saved: ${messageOf(error)}`));
+    return this.record();
+  }
+
+  transact<T>(stage: (commit: RunCommit) => Promise<T>): Promise<T> {
+    return this.state === 'RUNNING' ? stage(this.commit) : Promise.reject(new Error('The run has ended'));
+  }
+
+  async locate(source: SourceSpec, list: () => Promise<FileSet>): Promise<FileSet> {
+    const { lake } = this.settings;
+    const location =
+      'path' in source ? lake.resolve(source.path) : (await this.environment?.catalog.find(source.table))?.location;
+    if (location !== undefined) await this.commit.addInput(location);
+    const files = await list();
+    if ('path' in source) this.reach('read', 'paths', source.path);
+    else this.reach('read', 'tables', source.table);
+    return files;
+  }
+
+  reach(use: keyof Access, kind: keyof Resources, name: string): void {
+    if (isGranted(this.settings.lake, grantsOf(this.definition, this.nodes), use, kind, name)) return;
+    this.environment?.warn(
+      `The job ${use}s ${quoted(name)} without declaring it, which would be denied once deployed. Add access: { ${use}: { ${kind}: [${quoted(name)}] } }.`,
+    );
+  }
+
+  checkErrors(): void {
+    if (this.environment) checkErrorLimits(this.definition, this.nodes, this.environment.engine.ledger);
+  }
+
+  private async runGraph(environment: Environment): Promise<void> {
+    const { lake } = this.settings;
+    for (const node of this.nodes.filter((each) => each.kind === 'sink')) {
+      const { path, mode = 'append' } = node.options;
+      await checkDestination(lake, lake.resolve(path), mode).catch((thrown) =>
+        Promise.reject(asMasticError(thrown, node.site)),
+      );
+    }
+    await new GraphRunner(environment, this.nodes, {
+      sink: async ({ name, options }, frame) =>
+        void this.outputs.set(name, await writeSink(environment, frame.plan, options, name)),
+      around: (node, work) => this.track(this.nodeRecords[this.nodes.indexOf(node)], work),
+    }).runAll();
+  }
+
+  private async track<T>(node: NodeRecord, work: () => Promise<T>): Promise<T> {
+    if (this.state !== 'RUNNING') throw new Error('The run has ended');
+    const start = performance.now();
+    node.state = 'RUNNING';
+    this.observer.nodeStarted?.(node.name);
+    try {
+      const result = await work();
+      node.state = 'SUCCEEDED';
+      return result;
+    } finally {
+      node.seconds = Math.round(performance.now() - start) / 1000;
+      if (node.state === 'RUNNING') node.state = 'FAILED';
+      else this.observer.nodeEnded?.(node.name, node.seconds);
+    }
+  }
+
+  private record(): RunRecord {
+    const { environment, error, settings } = this;
+    const accumulated = [...(environment?.accumulators ?? [])].map((name) => [name, environment?.accumulated(name)]);
+    const published = this.state === 'SUCCEEDED' ? this.nodes.filter(({ name }) => this.outputs.has(name)) : [];
+    const outputs = published.map(({ name }) => {
+      const { path, rows } = this.outputs.get(name) as SinkResult;
+      return [name, { path: settings.lake.toStored(path), rows }];
+    });
+    return {
+      runId: this.runId,
+      job: this.job,
+      state: this.state,
+      args: settings.args,
+      startedAt: this.now.toISOString(),
+      endedAt: this.endedAt?.toISOString(),
+      seconds: ((this.endedAt ?? new Date()).getTime() - this.now.getTime()) / 1000,
+      nodes: this.nodeRecords,
+      metrics: Object.fromEntries([...accumulated, ...(environment?.metrics ?? [])]),
+      outputs: Object.fromEntries(outputs),
+      errorRecords: environment?.engine.ledger.errorCount ?? 0,
+      stages: outputs.map(() => ({ tasks: 1 })),
+      warnings: [...(environment?.warnings ?? [])],
+      error: error && summaryOf(error),
+    };
+  }
+}

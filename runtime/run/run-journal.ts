@@ -1,0 +1,71 @@
+import { createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Engine } from '../../engine/engine.js';
+import type { Lake } from '../../storage/lake.js';
+import { joinLocation } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
+import { toStoredJson } from '../../storage/stored-json.js';
+import type { LogEntry } from '../context/observer.js';
+import { RUN_FORMAT_VERSION, type RunRecord } from './run-record.js';
+
+const SAVE_EVERY_MS = 2000;
+const MOST_UNSAVED_LINES = 10_000;
+
+/** Keeps a run's record and log in the lake while it goes. Objects cannot be appended to, so the log is in parts. */
+export class RunJournal {
+  private lines: string[] = [];
+  private partsWritten = 0;
+  private saving: Promise<unknown> = Promise.resolve();
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly lake: Lake,
+    readonly folder: Location,
+    private readonly current: () => RunRecord,
+  ) {}
+
+  get errorsLocation(): Location {
+    return joinLocation(this.folder, 'errors.jsonl');
+  }
+
+  async start(): Promise<void> {
+    await this.save();
+    this.timer = setInterval(() => this.saveSoon(), SAVE_EVERY_MS).unref();
+  }
+
+  log(entry: LogEntry): void {
+    if (this.lines.push(`${JSON.stringify(entry)}\n`) === MOST_UNSAVED_LINES) this.saveSoon();
+  }
+
+  async saveErrorRecords({ ledger, database }: Engine): Promise<void> {
+    if (ledger.errorCount === 0) return;
+    const file = join(database.scratchFolder('errors'), 'errors.jsonl');
+    await pipeline(async function* () {
+      for await (const record of ledger.errorRecords()) yield `${JSON.stringify(record)}\n`;
+    }, createWriteStream(file));
+    await this.lake.store.putFile(this.errorsLocation, file);
+  }
+
+  async end(): Promise<void> {
+    clearInterval(this.timer);
+    await this.saving;
+    await this.save();
+  }
+
+  /** A save that fails in passing loses nothing: the next one carries the same lines. */
+  private saveSoon(): void {
+    this.saving = this.saving.then(() => this.save()).catch(() => undefined);
+  }
+
+  private async save(): Promise<void> {
+    const count = this.lines.length;
+    if (count > 0) {
+      const part = joinLocation(this.folder, 'log', `${String(this.partsWritten + 1).padStart(6, '0')}.jsonl`);
+      await this.lake.store.put(part, this.lines.join(''));
+      this.lines = this.lines.slice(count);
+      this.partsWritten++;
+    }
+    await this.lake.store.put(joinLocation(this.folder, 'run.json'), toStoredJson(this.current(), RUN_FORMAT_VERSION));
+  }
+}

@@ -1,0 +1,48 @@
+import type { Lake } from '../../storage/lake.js';
+import type { Location } from '../../storage/store.js';
+import type { MasticError } from '../../transforms/errors.js';
+import type { Arguments } from '../job/arguments.js';
+
+export const RUN_FORMAT_VERSION = 1;
+
+export type RunState = 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'STOPPED' | 'TIMEOUT';
+
+export interface NodeRecord {
+  readonly name: string;
+  readonly kind: 'source' | 'transform' | 'sink';
+  readonly inputs: readonly string[];
+  state: 'WAITING' | 'RUNNING' | 'SUCCEEDED' | 'FAILED';
+  seconds?: number;
+}
+
+export type ErrorSummary = Pick<MasticError, 'code' | 'message' | 'hint' | 'node' | 'line'>;
+
+export const summaryOf = ({ code, message, hint, node, line }: MasticError): ErrorSummary => ({
+  code,
+  message,
+  hint,
+  node,
+  line,
+});
+
+/** What is kept of a run, as `run.json` in its folder. Paths in the lake are relative to it. */
+export interface RunRecord {
+  readonly runId: string;
+  readonly job: string;
+  readonly state: RunState;
+  readonly args: Arguments;
+  readonly startedAt: string;
+  readonly endedAt?: string;
+  readonly seconds: number;
+  readonly nodes: readonly NodeRecord[];
+  readonly metrics: Readonly<Record<string, number>>;
+  /** Empty unless the run succeeded, since nothing else is ever published. */
+  readonly outputs: Readonly<Record<string, { readonly path: string; readonly rows: number }>>;
+  readonly errorRecords: number;
+  readonly stages: readonly { readonly tasks: number }[];
+  readonly warnings: readonly string[];
+  readonly error?: ErrorSummary;
+}
+
+/** Holds `run.json`, `errors.jsonl`, and the log in numbered parts under `log/`. */
+export const runFolder = (lake: Lake, job: string, runId: string): Location => lake.records('runs', job, runId);
