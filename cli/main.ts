@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addCatalogCommand } from './commands/catalog.js';
+import { addCrawlCommand } from './commands/crawl.js';
 import { addExplainCommand } from './commands/explain.js';
 import { addGraphCommand } from './commands/graph.js';
 import { addRunCommand } from './commands/run.js';
@@ -8,7 +10,15 @@ import { addSqlCommand } from './commands/sql.js';
 import { reportFailure } from './failure.js';
 
 // Each command imports what it needs when it runs, so that none pays for another's start-up.
-const COMMANDS = [addRunCommand, addShowCommand, addSqlCommand, addExplainCommand, addGraphCommand];
+const COMMANDS = [
+  addRunCommand,
+  addCrawlCommand,
+  addCatalogCommand,
+  addShowCommand,
+  addSqlCommand,
+  addExplainCommand,
+  addGraphCommand,
+];
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('mastic')

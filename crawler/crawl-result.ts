@@ -1,17 +1,11 @@
 import type { Location } from '../storage/store.js';
-import type { ReadFormat } from '../transforms/read-options.js';
-import type { Field } from '../transforms/types.js';
+import type { TableOutline } from './tables/table.js';
 
 /** A table that a crawl found, as the catalog now has it. */
-export interface CrawledTable {
+export interface CrawledTable extends TableOutline {
   readonly database: string;
   /** Without the database. */
   readonly name: string;
-  readonly format: ReadFormat;
-  readonly location: Location;
-  /** Without the partition keys. */
-  readonly columns: readonly Field[];
-  readonly partitionKeys: readonly Field[];
   readonly partitions: number;
   readonly files: number;
   readonly state: 'created' | 'changed' | 'unchanged';

@@ -8,7 +8,7 @@ import type { SeenTable } from './discovery/describe-table.js';
 import type { Match } from './discovery/match-tables.js';
 import { partitionsOf } from './partitions/partition-files.js';
 import { evolve } from './tables/evolve.js';
-import { fullName, type Table, type TableDefinition } from './tables/table.js';
+import { fullName, outlineOf, type Table, type TableDefinition } from './tables/table.js';
 import { schemaChanges, tableChanges } from './tables/table-diff.js';
 
 export const NAME_TAKEN = 'TABLE_NAME_TAKEN';
@@ -53,11 +53,13 @@ export function planTable(
     ...readWarnings.filter((warning) => !warning.includes(seen.location)),
     drift && policy === 'log' && `its files differ from its columns, which were kept: ${drift}`,
   ];
-  const { format, location, columns, partitionKeys } = next;
+  const { format, columns } = next;
   const unchanged = isSame(stored, next);
   return {
     table: {
-      ...{ database, name, format, location, columns, partitionKeys },
+      database,
+      name,
+      ...outlineOf(next),
       partitions: partitionsOf(files).length,
       files: files.length,
       state: !stored ? 'created' : unchanged ? 'unchanged' : 'changed',

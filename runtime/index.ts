@@ -1,3 +1,5 @@
+export type { CrawlOptions } from '../crawler/crawl-options.js';
+export type { CrawledTable, CrawlResult } from '../crawler/crawl-result.js';
 export type { WriteFormat, WriteOptions } from '../engine/write/write-options.js';
 export type { Accumulator } from '../transforms/accumulator.js';
 export { type Column, type ColumnOrName, type ColumnOrValue, col, lit } from '../transforms/column.js';
@@ -31,6 +33,7 @@ export type { SinkOptions, SinkResult } from './context/sink.js';
 export type { SourceOptions } from './context/source-options.js';
 export type { SqlOptions } from './context/sql.js';
 export type { ArgumentSpec, ArgumentsOf } from './job/arguments.js';
+export { type Crawler, type CrawlerOptions, defineCrawler } from './job/define-crawler.js';
 export { defineJob, type Job, type JobOptions, type Trigger, type Worker } from './job/define-job.js';
 export {
   defineWorkflow,

@@ -1,5 +1,7 @@
 import type { Location } from '../../storage/store.js';
+import type { ColumnSchema } from '../../transforms/frame/frame-actions.js';
 import type { ReadFormat, ReadOptions } from '../../transforms/read-options.js';
+import { typeName } from '../../transforms/type-names.js';
 import type { Field } from '../../transforms/types.js';
 import type { Layout } from './layout.js';
 
@@ -37,3 +39,15 @@ export interface Table extends TableDefinition {
 }
 
 export const fullName = (table: { database: string; name: string }): string => `${table.database}.${table.name}`;
+
+/** A table's format, place and fields as users see them, with the types spelt out. */
+export interface TableOutline extends Pick<TableDefinition, 'format' | 'location'> {
+  /** Without the partition keys. */
+  readonly columns: readonly ColumnSchema[];
+  readonly partitionKeys: readonly ColumnSchema[];
+}
+
+export function outlineOf({ format, location, columns, partitionKeys }: TableDefinition): TableOutline {
+  const spelt = ({ name, type }: Field): ColumnSchema => ({ name, type: typeName(type) });
+  return { format, location, columns: columns.map(spelt), partitionKeys: partitionKeys.map(spelt) };
+}

@@ -1,22 +1,14 @@
 import { planCrawl } from '../../crawler/crawl.js';
 import { type CrawlOptions, checkCrawlOptions } from '../../crawler/crawl-options.js';
 import type { CrawlResult } from '../../crawler/crawl-result.js';
-import type { Table } from '../../crawler/tables/table.js';
-import type { ColumnSchema } from '../../transforms/frame/frame-actions.js';
-import { typeName } from '../../transforms/type-names.js';
-import type { Field } from '../../transforms/types.js';
+import { outlineOf, type Table, type TableOutline } from '../../crawler/tables/table.js';
 import type { Environment } from './environment.js';
 
 /** A table of the catalog. */
-export interface CatalogTable {
+export interface CatalogTable extends TableOutline {
   readonly database: string;
   readonly name: string;
   readonly version: number;
-  readonly format: string;
-  readonly location: string;
-  /** Without the partition keys. */
-  readonly columns: readonly ColumnSchema[];
-  readonly partitionKeys: readonly ColumnSchema[];
 }
 
 /** The lake's tables, each named `database.table`. */
@@ -61,8 +53,6 @@ export function createCatalogAccess(environment: Environment, node: string | und
   };
 }
 
-function described({ database, name, version, format, location, columns, partitionKeys }: Table): CatalogTable {
-  const spelt = (fields: readonly Field[]): ColumnSchema[] =>
-    fields.map((field) => ({ name: field.name, type: typeName(field.type) }));
-  return { database, name, version, format, location, columns: spelt(columns), partitionKeys: spelt(partitionKeys) };
+function described(table: Table): CatalogTable {
+  return { database: table.database, name: table.name, version: table.version, ...outlineOf(table) };
 }

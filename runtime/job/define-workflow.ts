@@ -1,4 +1,3 @@
-import type { CrawlerDefinition } from '../../crawler/define-crawler.js';
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
 import {
@@ -8,6 +7,7 @@ import {
   checkArgumentSpecs,
   resolveArguments,
 } from './arguments.js';
+import type { Crawler } from './define-crawler.js';
 import { checkDefinitionName, type Job, type JobOptions, type Trigger } from './define-job.js';
 import { graphError } from './graph.js';
 import { asMasticError } from './user-errors.js';
@@ -41,7 +41,7 @@ export interface StepOptions {
 /** @internal */
 export type PlannedStep = WorkflowStep & { readonly after: readonly string[] } & (
     | { readonly job: Job; readonly args: Arguments }
-    | { readonly crawler: CrawlerDefinition }
+    | { readonly crawler: Crawler }
   );
 
 /** Describes a workflow's graph. */
@@ -50,7 +50,7 @@ export class WorkflowBuilder {
   readonly steps: PlannedStep[] = [];
 
   /** A crawl. */
-  crawler(crawler: CrawlerDefinition, options: StepOptions = {}): WorkflowStep {
+  crawler(crawler: Crawler, options: StepOptions = {}): WorkflowStep {
     checkOptionNames('workflow.crawler', options, ['after', 'name']);
     return this.add({ ...this.place('crawler', crawler, options), crawler });
   }
@@ -68,11 +68,7 @@ export class WorkflowBuilder {
     });
   }
 
-  private place(
-    kind: string,
-    definition: Job | CrawlerDefinition,
-    options: StepOptions,
-  ): { name: string; after: string[] } {
+  private place(kind: string, definition: Job | Crawler, options: StepOptions): { name: string; after: string[] } {
     if (definition?.kind !== kind)
       throw graphError(
         `workflow.${kind} was given something that is not a ${kind}`,

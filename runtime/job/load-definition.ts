@@ -1,16 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CrawlerDefinition } from '../../crawler/define-crawler.js';
 import { MasticError } from '../../transforms/errors.js';
 import { enterFunctionScope, type FunctionScope } from '../../transforms/user-function.js';
+import type { Crawler } from './define-crawler.js';
 import type { Job } from './define-job.js';
 import type { Workflow } from './define-workflow.js';
 import { definitionFiles, findDefinitionFile, SHIPPED_JOBS, unknownDefinition } from './find-definition.js';
 import { importScript } from './import-script.js';
 import { asMasticError } from './user-errors.js';
 
-export type Definition = Job | Workflow | CrawlerDefinition;
+export type Definition = Job | Workflow | Crawler;
 
 export interface LoadedDefinition {
   readonly definition: Definition;

@@ -1,11 +1,11 @@
 import { crawl } from '../../crawler/crawl.js';
-import type { CrawlerDefinition } from '../../crawler/define-crawler.js';
 import { Database } from '../../engine/database.js';
 import { createReader } from '../../engine/read/index.js';
 import { countText } from '../../transforms/count-text.js';
 import type { MasticError } from '../../transforms/errors.js';
 import { createLogger } from '../context/logger.js';
 import type { Observer } from '../context/observer.js';
+import type { Crawler } from '../job/define-crawler.js';
 import { buildSteps, type PlannedStep, type Workflow } from '../job/define-workflow.js';
 import { asMasticError } from '../job/user-errors.js';
 import { JobRun, type RunSettings } from './job-run.js';
@@ -105,10 +105,7 @@ function merged<T>(parts: readonly (readonly [string, Readonly<Record<string, T>
   );
 }
 
-async function runCrawler(
-  crawler: CrawlerDefinition,
-  { lake, observer, database: options }: RunSettings,
-): Promise<void> {
+async function runCrawler(crawler: Crawler, { lake, observer, database: options }: RunSettings): Promise<void> {
   const logger = createLogger(undefined, (entry) => observer.log?.(entry));
   const database = await Database.open(options);
   try {

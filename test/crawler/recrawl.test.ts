@@ -149,7 +149,13 @@ describe('a recrawl', () => {
     const written = { table: 'db.sales', location: lake.resolve('raw/t'), format: 'csv', options: {}, mode: 'append' };
     await commitRecords(lake, [sinkTableChange(catalog, { ...written, columns, partitionKeys })]);
     const { tables } = await crawl();
-    expect(tables).toMatchObject([{ name: 'sales', partitionKeys, changes: expect.arrayContaining(['+ more long']) }]);
+    expect(tables).toMatchObject([
+      {
+        name: 'sales',
+        partitionKeys: [{ name: 'shop', type: 'string' }],
+        changes: expect.arrayContaining(['+ more long']),
+      },
+    ]);
     expect(spell(tables[0].columns)).toBe('zip string, qty long, more long');
   });
 });

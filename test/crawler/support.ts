@@ -9,7 +9,8 @@ import { Lake } from '#dist/storage/lake.js';
 import { typeName } from '#dist/transforms/type-names.js';
 import { tempFolder, writeFiles } from '../support/files.js';
 
-export const spell = (fields) => fields.map(({ name, type }) => `${name} ${typeName(type)}`).join(', ');
+export const spell = (fields) =>
+  fields.map(({ name, type }) => `${name} ${typeof type === 'string' ? type : typeName(type)}`).join(', ');
 
 /** Gives a function that makes a lake with `files` in its `raw` folder. All such lakes share one engine. */
 export function useLakes() {

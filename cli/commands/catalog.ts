@@ -1,0 +1,160 @@
+import type { Command } from 'commander';
+import type { Catalog, TableVersion } from '../../crawler/catalog.js';
+import { partitionsOf } from '../../crawler/partitions/partition-files.js';
+import { fullName, outlineOf, type Table } from '../../crawler/tables/table.js';
+import type { FileSet } from '../../engine/read/dataset.js';
+import type { Lake } from '../../storage/lake.js';
+import { partitionFolder } from '../../storage/partition-path.js';
+import { countText } from '../../transforms/count-text.js';
+import { typeName } from '../../transforms/type-names.js';
+import type { Field } from '../../transforms/types.js';
+import { printable } from '../../transforms/value-text.js';
+import { aligned } from '../aligned.js';
+import { shortPath } from '../failure.js';
+import { addCommand, type CommonOptions, wholeNumber } from '../options.js';
+
+import { paint } from '../terminal.js';
+
+interface Flags extends CommonOptions {
+  readonly json?: boolean;
+  readonly version?: number;
+  readonly partitions?: boolean;
+}
+
+interface Output {
+  readonly json: object;
+  readonly lines: readonly string[];
+}
+
+type Action = (opened: { lake: Lake; catalog: Catalog }, name: string, flags: Flags) => Promise<Output>;
+
+const bold = (text: string): string => paint('bold', text, process.stdout);
+const timeText = (time: string): string => `${time.slice(0, 19).replace('T', ' ')} UTC`;
+
+export function addCatalogCommand(program: Command): void {
+  const group = program.command('catalog').description("List, show and drop the lake's tables");
+  const add = (usage: string, description: string, example: string, action: Action): Command =>
+    addCommand(group, usage, description, [`mastic catalog ${example}`])
+      .option('--json', 'print JSON')
+      .action(async (name: string, flags: Flags) => {
+        const [{ Catalog }, { openLake }] = await Promise.all([
+          import('../../crawler/catalog.js'),
+          import('../../runtime/context/create-context.js'),
+        ]);
+        const lake = openLake(flags.lake);
+        const { json, lines } = await action({ lake, catalog: new Catalog(lake) }, name, flags);
+        console.log(flags.json ? JSON.stringify(json, null, 2) : lines.join('\n'));
+      });
+
+  add('list [database]', 'List the tables', 'list shop', list);
+  add('show <table>', "Show a table's columns, partitions and read options", 'show shop.orders', show)
+    .option('--version <number>', 'show an earlier definition', wholeNumber)
+    .option('--partitions', 'list every partition');
+  add('history <table>', "Show how a table's definition has changed", 'history shop.orders', history);
+  add('drop <table>', 'Remove a table from the catalog, and leave its files', 'drop shop.orders', drop);
+}
+
+function describedJson(table: Table): object {
+  const { database, name, version, updatedAt, job, runId, options } = table;
+  return {
+    database,
+    name,
+    ...outlineOf(table),
+    options,
+    version,
+    updatedAt,
+    job,
+    runId,
+    deprecated: !!table.deprecated,
+  };
+}
+
+const list: Action = async ({ lake, catalog }, database) => {
+  const tables = await catalog.list(database);
+  const [header, ...rows] = aligned([
+    ['Table', 'Version', 'Format', 'Columns', 'Partition keys', 'Location'],
+    ...tables.map((table) => [
+      fullName(table),
+      String(table.version),
+      table.format,
+      String(table.columns.length),
+      table.partitionKeys.map((key) => key.name).join(', '),
+      shortPath(table.location) + (table.deprecated ? ' (deprecated)' : ''),
+    ]),
+  ]);
+  const place = database === undefined ? 'The catalog' : `Database ${database}`;
+  const none = `${place} of ${lake.root} has no tables. Add some with: mastic crawl PATH --database ${database ?? 'DB'}`;
+  return {
+    json: { tables: tables.map(describedJson) },
+    lines: rows.length > 0 ? [bold(header), ...rows] : [printable(none)],
+  };
+};
+
+const show: Action = async ({ lake, catalog }, name, flags) => {
+  const { locateTable } = await import('../../crawler/locate.js');
+  const table = await catalog.get(name, flags.version);
+  const found = await locateTable(lake, fullName(table), table);
+  for (const warning of found.warnings ?? []) console.error(paint('yellow', printable(`warning: ${warning}`)));
+  const partitions = partitionFolders(found);
+  const bytes = found.files.reduce((sum, file) => sum + file.size, 0);
+  const options = Object.entries(table.options).filter(([option]) => option !== 'format');
+  const section = (title: string, rows: readonly (readonly string[])[]): string[] =>
+    rows.length > 0 ? ['', bold(title), ...aligned(rows, '  ')] : [];
+  const typed = (fields: readonly Field[]): string[][] => fields.map((field) => [field.name, typeName(field.type)]);
+  const facts = [
+    ['Location', shortPath(table.location)],
+    ['Format', table.format],
+    ['Version', `${table.version}, ${authorText(table)}${table.deprecated ? ', deprecated' : ''}`],
+    ['Files', `${found.files.length}, with ${countText(bytes, 'byte')}`],
+    ...(partitions.length > 0 ? [['Partitions', String(partitions.length)]] : []),
+  ];
+  const counts = { partitions: partitions.length, files: found.files.length, bytes };
+  return {
+    json: { ...describedJson(table), ...counts, partitionNames: flags.partitions ? partitions : undefined },
+    lines: [
+      bold(fullName(table)),
+      ...aligned(facts, '  '),
+      ...section('Columns', typed(table.columns)),
+      ...section('Partition keys', typed(table.partitionKeys)),
+      ...section(
+        'Read options',
+        options.map(([option, value]) => [option, JSON.stringify(value)]),
+      ),
+      ...section('Partitions', flags.partitions ? partitions.map((partition) => [partition]) : []),
+    ],
+  };
+};
+
+const history: Action = async ({ catalog }, name) => {
+  const steps = await catalog.history(name);
+  const details = ({ event, table, changes }: TableVersion): readonly string[] =>
+    event === 'created' && table
+      ? [`${countText(table.columns.length, 'column')} of ${table.format} in ${shortPath(table.location)}`]
+      : changes;
+  return {
+    json: { versions: steps.map(({ table, ...step }) => ({ ...step, table: table && outlineOf(table) })) },
+    lines: steps.flatMap((step) => [
+      `${bold(`Version ${step.version}`)}: ${step.event}, ${printable(authorText(step))}`,
+      ...details(step).map((line) => `  ${printable(line)}`),
+    ]),
+  };
+};
+
+const drop: Action = async ({ catalog }, name) => {
+  const table = await catalog.get(name);
+  await catalog.drop(name);
+  return {
+    json: { dropped: fullName(table) },
+    lines: [printable(`Dropped ${fullName(table)}. Its files are still in ${shortPath(table.location)}.`)],
+  };
+};
+
+function authorText({ updatedAt, job, runId }: Pick<Table, 'updatedAt' | 'job' | 'runId'>): string {
+  return timeText(updatedAt) + (job === undefined ? '' : `, by ${job} (run ${runId})`);
+}
+
+function partitionFolders({ files, partitionKeys }: FileSet): string[] {
+  return partitionsOf(files).map(([{ partition }]) =>
+    partitionKeys.map((key, index) => partitionFolder(key.name, partition[index])).join('/'),
+  );
+}

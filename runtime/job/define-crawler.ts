@@ -1,0 +1,39 @@
+import { CRAWL_OPTION_NAMES, type CrawlOptions, checkCrawlOptions } from '../../crawler/crawl-options.js';
+import { invalidArgument } from '../../transforms/errors.js';
+import { checkOptionNames } from '../../transforms/suggest.js';
+import { checkDefinitionName, type Trigger } from './define-job.js';
+
+/** A crawl's options, with a name and the times to run it. */
+export interface CrawlerOptions extends CrawlOptions {
+  readonly name: string;
+  /** When it runs by itself, as for a job: `[{ schedule: 'cron(0 2 * * ? *)' }]`. */
+  readonly triggers?: readonly Trigger[];
+}
+
+/** A named crawl, as plain data. */
+export interface Crawler {
+  readonly kind: 'crawler';
+  readonly name: string;
+  readonly options: CrawlOptions;
+  readonly triggers: readonly Trigger[];
+}
+
+/**
+ * Defines a crawler. Export it as a file's default, and run it with `mastic crawl FILE`.
+ *
+ * @example
+ * export default defineCrawler({ name: 'raw', path: 'raw', database: 'shop', exclude: ['**.tmp'] });
+ */
+export function defineCrawler(settings: CrawlerOptions): Crawler {
+  checkOptionNames('defineCrawler', settings, ['name', ...CRAWL_OPTION_NAMES, 'triggers']);
+  const { name, triggers = [], ...options } = settings;
+  if (!Array.isArray(triggers) || triggers.some((trigger) => typeof trigger !== 'object' || trigger === null)) {
+    throw invalidArgument('triggers must be a list of objects', "For example: [{ schedule: 'cron(0 2 * * ? *)' }].");
+  }
+  return Object.freeze({
+    kind: 'crawler',
+    name: checkDefinitionName('crawler', name),
+    options: checkCrawlOptions('defineCrawler', options),
+    triggers,
+  });
+}
