@@ -43,4 +43,5 @@ export {
   type WorkflowStep,
 } from './job/define-workflow.js';
 export type { JobBuilder, JobNode, TransformOptions } from './job/graph.js';
+export type { ModelAccess, ModelInfo, ModelVersionOptions, SaveModelOptions } from './models.js';
 export { type RunJobOptions, type RunResult, runJob } from './run/run-job.js';

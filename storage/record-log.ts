@@ -58,6 +58,11 @@ export class RecordLog<T> {
     return open?.version === version ? this.readOpen(open) : this.readPublished(version);
   }
 
+  /** The file that holds a version, once it is published. */
+  locationOf(version: number): Location {
+    return this.versions.locationOf(version);
+  }
+
   /** Every version, oldest first. */
   async history(): Promise<Versioned<T>[]> {
     const latest = await this.latest();

@@ -9,6 +9,7 @@ import { Site } from '../../transforms/site.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
 import { parseFields } from '../../transforms/type-names.js';
 import type { Row } from '../../transforms/values.js';
+import { createModelAccess, type ModelAccess } from '../models.js';
 import { type CatalogAccess, createCatalogAccess } from './catalog-access.js';
 import type { Environment } from './environment.js';
 import { createLogger, type Logger } from './logger.js';
@@ -33,6 +34,7 @@ export class Context {
   readonly read: Readers;
   readonly logger: Logger;
   readonly catalog: CatalogAccess;
+  readonly models: ModelAccess;
   readonly runId: string;
   /** @internal */
   readonly session: Session;
@@ -46,6 +48,7 @@ export class Context {
     this.runId = environment.owner.runId;
     this.logger = createLogger(node, (entry) => environment.owner.observer.log?.(entry));
     this.catalog = createCatalogAccess(environment, node);
+    this.models = createModelAccess(environment);
     this.read = {
       path: (path, options) => this.source({ ...options, path }),
       table: (table, options) => this.source({ ...options, table }),

@@ -1,0 +1,65 @@
+import { defineJob, type JobBuilder, type JobNode } from 'mastic';
+import { CUSTOMERS } from './samples/customers.js';
+import { COMMON_ARGS, inputOrSample, locationOf } from './support/input.js';
+import { unusable } from './tabular/columns.js';
+import { train } from './tabular/train.js';
+
+/** Enters the files under a path in the catalog as one table, and reads that. */
+function crawled(job: JobBuilder, path: string): JobNode {
+  return job.transform(
+    'input',
+    {},
+    async (_, ctx) => {
+      const { tables } = await ctx.catalog.crawl({ path, database: 'tabular', tableDepth: 0 });
+      ctx.logger.info(`The input is in the catalog as tabular.${tables[0].name}.`);
+      return ctx.read.table(`tabular.${tables[0].name}`);
+    },
+    { access: { read: { paths: [path] }, write: { tables: ['tabular.*'] } } },
+  );
+}
+
+export default defineJob(
+  {
+    name: 'tabular',
+    description:
+      'Predicts one column of any table from the others, with the better of a linear model and boosted trees.',
+    worker: 'G.1X',
+    args: {
+      ...COMMON_ARGS,
+      label: { type: 'string', optional: true, description: 'The column to predict. Needed with --input.' },
+      score: { type: 'path', optional: true, description: 'More rows to predict, with or without the label.' },
+      drop: { type: 'string', default: '', description: 'Columns to leave out of the features, with commas between.' },
+    },
+    access: { write: { models: ['tabular'] } },
+  },
+  (job, args) => {
+    const { input, seed, label = input === undefined ? 'churned' : undefined } = args;
+    if (label === undefined)
+      throw unusable('tabular needs to know which column to predict', 'Add --label COLUMN.', 'USAGE');
+    const isPath = input !== undefined && 'path' in locationOf(input);
+    const rows = isPath ? crawled(job, input) : inputOrSample(job, 'input', args, CUSTOMERS);
+    const more = args.score === undefined ? undefined : job.source('more', locationOf(args.score));
+
+    const inputs: Record<string, JobNode> = more ? { rows, more } : { rows };
+    const trained = job.transform('train', inputs, async ({ rows, more }, ctx) => {
+      const drop = args.drop
+        .split(',')
+        .map((name) => name.trim())
+        .filter(Boolean);
+      const otherColumns = (await more?.schema()) ?? [];
+      const { model, heldOut, predict } = await train(rows, { label, drop, seed, otherColumns }, ctx);
+      await ctx.models.save('tabular', model, { params: { label, drop, seed } });
+      return { predictions: await predict(heldOut), scored: more && (await predict(more)) };
+    });
+
+    const output = (name: string): { path: string; table: string; mode: 'overwrite' } => ({
+      path: `tabular/${name}`,
+      table: `tabular_results.${name}`,
+      mode: 'overwrite',
+    });
+    job.sink('predictions', trained.select('predictions'), output('predictions'));
+    if (more) job.sink('scored', trained.select('scored'), output('scored'));
+    if (input === undefined)
+      job.sink('sample', rows, { path: 'tabular/sample', table: 'tabular.sample', mode: 'overwrite' });
+  },
+);

@@ -1,0 +1,95 @@
+import { type Column, type ColumnSchema, col, type DynamicFrame } from 'mastic';
+import * as F from 'mastic/functions';
+import { isNumber, isScalar, isText, isTime, isWhole } from './columns.js';
+
+/** How a column becomes features. */
+export type Role = 'number' | 'category' | 'time' | 'text' | 'tags' | 'vector';
+
+export type Judged = ColumnSchema & ({ readonly role: Role } | { readonly leftOut: string });
+
+/** Counts of rows, but for `distinct`, `words` (the mean) and `span` (from the least value to the greatest). */
+type Profile = Record<'present' | 'distinct' | 'numbers' | 'infinite' | 'times' | 'words' | 'span', number>;
+
+const PROFILED_ROWS = 100_000;
+const ID_WORDS = /^(id|uuid|guid|key|index|idx|no|nr|number|serial|row|record|unnamed|col0)$/;
+
+function measuresOf({ name, type }: ColumnSchema): Partial<Record<keyof Profile, Column>> {
+  const value = col(name);
+  if (!isScalar(type)) return { present: F.count(value) };
+  if (isText(type)) {
+    const text = value.cast('string');
+    return {
+      present: F.count(text),
+      distinct: F.countDistinct(text),
+      // A zero in front marks a code, such as a postal one.
+      numbers: F.countIf(text.rlike('^\\s*[-+]?(0|[1-9]\\d*)(\\.\\d*)?([eE][-+]?\\d{1,2})?\\s*$')),
+      times: F.countIf(text.rlike('^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d.*)?$')),
+      words: F.avg(
+        F.length(text)
+          .sub(F.length(F.replace(text, F.lit(' '), F.lit(''))))
+          .add(1),
+      ),
+    };
+  }
+  if (!isNumber(type)) return { present: F.count(value), distinct: F.countDistinct(value) };
+  const number = F.when(F.isnan(value.cast('double')).not(), value.cast('double'));
+  return {
+    present: F.count(number),
+    distinct: F.countDistinct(F.when(number.isNotNull(), value)),
+    infinite: F.countIf(F.abs(number).eq(Infinity)),
+    span: F.max(number).sub(F.min(number)),
+  };
+}
+
+const isNamedLikeId = (name: string): boolean => {
+  const words = name
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .match(/[a-z]+\d*/g) ?? ['unnamed'];
+  return ID_WORDS.test(words[words.length - 1]) || words[0] === 'id';
+};
+
+function judge(
+  { name, type }: ColumnSchema,
+  profile: Profile,
+  rows: number,
+  isRowNumber: boolean,
+): Role | { leftOut: string } {
+  const { present, distinct } = profile;
+  if (present === 0) return { leftOut: 'it is empty' };
+  if (type === 'array<string>') return 'tags';
+  if (type === 'vector') return present === rows ? 'vector' : { leftOut: 'it is a vector with gaps' };
+  if (!isScalar(type)) return { leftOut: `its type is ${type}` };
+  if (distinct === 1) return present === rows ? { leftOut: 'it never changes' } : 'category';
+  if (profile.infinite > 0) return { leftOut: 'it holds an infinity' };
+  if (isTime(type) || (type === 'string' && profile.times >= 0.9 * present)) return 'time';
+  const id = { leftOut: 'it looks like an id' };
+  if (isRowNumber || ((isWhole(type) || isText(type)) && distinct >= 0.95 * present && isNamedLikeId(name))) return id;
+  if (!isText(type) || (profile.numbers >= 0.8 * present && distinct > 10)) return 'number';
+  const isVaried = distinct > Math.max(10, present / 2);
+  if (profile.words >= 2.5 && (isVaried || distinct > 200)) return 'text';
+  return isVaried ? id : 'category';
+}
+
+/** Decides what to make of each column, from its type and a profile of the training rows. */
+export async function findRoles(
+  train: DynamicFrame,
+  columns: readonly ColumnSchema[],
+  tableRows: number,
+): Promise<Judged[]> {
+  const sample = tableRows > PROFILED_ROWS ? train.sample(PROFILED_ROWS / tableRows) : train;
+  const measures = columns.flatMap((column, at) =>
+    Object.entries(measuresOf(column)).map(([key, measure]) => measure.as(`${key}${at}`)),
+  );
+  const [found] = await sample.agg(F.count('*').as('rows'), ...measures).collect<Record<string, number>>();
+  return columns.map((column, at) => {
+    const profile = Object.fromEntries(
+      Object.keys(measuresOf(column)).map((key) => [key, found[`${key}${at}`]]),
+    ) as Profile;
+    // Whatever its name, a first column that counts the rows is no feature.
+    const counts =
+      isWhole(column.type) && profile.distinct === found.rows && profile.span < tableRows && found.rows > 50;
+    const role = judge(column, profile, found.rows, at === 0 && counts && columns.length > 1 && column.name.length > 1);
+    return { ...column, ...(typeof role === 'string' ? { role } : role) };
+  });
+}
