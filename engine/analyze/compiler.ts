@@ -152,6 +152,7 @@ export class Compiler {
     return {
       name,
       now: this.step.now,
+      isWindowed: context.window !== undefined,
       aggregate: context.aggregate ?? refuse('aggregate'),
       window: context.window ?? refuse('window'),
       lambda: (index, params) => this.compileLambda(lambdaAt(index), params),

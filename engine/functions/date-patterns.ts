@@ -1,7 +1,8 @@
 import { invalidArgument, type MasticError, quoted } from '../../transforms/errors.js';
 import { sqlString } from '../sql-text.js';
-import { localToUtc } from './casts/from-text.js';
-import { unlessNull } from './fragments.js';
+import { fieldSql, structSql, unlessNull } from './fragments.js';
+import { bind, type Variables } from './share.js';
+import { readInZone } from './time-zones.js';
 
 /** A run of one pattern letter, such as `yyyy`, or text that stands for itself. */
 type Token = { readonly letters: string } | { readonly text: string };
@@ -128,13 +129,13 @@ export function formatTime(time: string, pattern: string): string {
 }
 
 /** SQL that reads text in one of Spark's patterns, and gives null if it does not fit. It repeats `text`. */
-export function parseTime(text: string, pattern: string): string {
-  const attempts = formsOf(pattern).map((form) => parseForm(text, form, pattern));
+export function parseTime(text: string, pattern: string, call: Variables): string {
+  const attempts = formsOf(pattern).map((form) => parseForm(text, form, pattern, call));
   return `coalesce(${attempts.join(', ')})`;
 }
 
 /** DuckDB's parser takes any number of digits for a field, so a regular expression first checks the shape. */
-function parseForm(text: string, form: readonly Token[], pattern: string): string {
+function parseForm(text: string, form: readonly Token[], pattern: string, call: Variables): string {
   let [format, shape, hasZone] = ['', '', false];
   for (const token of form) {
     if ('text' in token) {
@@ -157,6 +158,12 @@ function parseForm(text: string, form: readonly Token[], pattern: string): strin
   const [input, fullFormat] = year ? [unzoned, format] : [`'1970|' || ${unzoned}`, `%Y|${format}`];
   const parsed = `CAST(try_strptime(${input}, ${sqlString(fullFormat)}) AS TIMESTAMP)`;
   const local = year === 'yy' ? `(${parsed} + to_years(CASE WHEN year(${parsed}) < 2000 THEN 100 ELSE 0 END))` : parsed;
-  const instant = hasZone ? localToUtc(local, `regexp_extract(${text}, ${whole}, 2)`) : local;
+  const zoned = structSql([
+    ['time', local],
+    ['zone', `regexp_extract(${text}, ${whole}, 2)`],
+  ]);
+  const instant = hasZone
+    ? bind(call, zoned, (both) => readInZone(fieldSql(both, 'time'), fieldSql(both, 'zone')))
+    : local;
   return `(CASE WHEN regexp_matches(${text}, ${whole}) THEN ${instant} END)`;
 }

@@ -30,6 +30,8 @@ export interface Call {
   readonly name: string;
   /** The run's pinned time. */
   readonly now: Date;
+  /** Whether an aggregate is computed over a window, not over a group. */
+  readonly isWindowed: boolean;
   /**
    * SQL for the result of one of DuckDB's aggregates over the group or the window. Keeping these apart from the
    * arithmetic around them is what lets a stage be cut between a partial and a final aggregate.

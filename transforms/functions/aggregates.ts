@@ -98,3 +98,9 @@ export const countDistinct = (...columns: Operands): Column => applyDistinct('co
 
 /** The total of the different values. */
 export const sumDistinct = (column: Operand): Column => applyDistinct('sum', [column]);
+
+/** After `rollup` or `cube`: 1 in a row that is a total over this column, else 0. */
+export const grouping = (column: Operand): Column => apply('grouping', column);
+
+/** After `rollup` or `cube`: the `grouping` of each key, as the bits of a long. */
+export const groupingId = (...columns: Operands): Column => apply('grouping_id', ...columns.flat());

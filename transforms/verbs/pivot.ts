@@ -36,13 +36,20 @@ export function pivot(
       aggregates.map((aggregate, index) => {
         const filter = call('<=>', pivoted, literal(value, type));
         const cell: Expr = { kind: 'call', name: 'first', args: [position(groupKeys.length + index)], filter };
-        return named(cell, aggregates.length === 1 ? plainText(value) : `${plainText(value)}_${exprName(aggregate)}`);
+        const filled = isCollection(aggregate) ? call('coalesce', cell, call('array')) : cell;
+        return named(filled, aggregates.length === 1 ? plainText(value) : `${plainText(value)}_${exprName(aggregate)}`);
       }),
     );
     const outerKeys = keys.map((_, index) => position(index));
     return { kind: 'aggregate', input: source, keys: outerKeys, outputs: [...outerKeys, ...cells] };
   });
 }
+
+/** As in Spark, a cell with no rows is null, but for an empty array where the aggregate collects one. */
+const isCollection = (aggregate: Expr): boolean =>
+  aggregate.kind === 'alias'
+    ? isCollection(aggregate.input)
+    : aggregate.kind === 'call' && aggregate.name.startsWith('collect_');
 
 async function distinctValues(session: Session, input: Plan, column: Expr): Promise<Value[]> {
   const distinct: Plan = { kind: 'distinct', input: project(input, [named(column, 'value')]) };

@@ -2,6 +2,7 @@ import type { DataType } from '../../../transforms/types.js';
 import { sqlType } from '../../sql-text.js';
 import { fieldSql } from '../fragments.js';
 import { bind, share, type Variables } from '../share.js';
+import { readInZone } from '../time-zones.js';
 
 const SPACE = '[\\x00-\\x20]*';
 const DAY = '(\\d{4,6})(?:-(\\d\\d?)(?:-(\\d\\d?)';
@@ -21,8 +22,9 @@ export function fromText(text: string, type: DataType, call: Variables): string 
       return share(call, [text], (value) => integer(value, sqlType(type)));
     case 'float':
     case 'double':
-    case 'decimal':
       return `TRY_CAST(replace(${text}, '_', '?') AS ${sqlType(type)})`;
+    case 'decimal':
+      return `TRY_CAST(${share(call, [text], (value) => plainDigits(value, call))} AS ${sqlType(type)})`;
     case 'boolean':
       return bind(
         call,
@@ -51,6 +53,23 @@ function integer(text: string, type: string): string {
   );
 }
 
+/** DuckDB misreads many exponents in a decimal: `5e-10` rounds to 0.01. So the point is moved in the text. */
+function plainDigits(text: string, call: Variables): string {
+  const shape = `'^${SPACE}([+-]?)(\\d*)\\.?(\\d*)[eE]([+-]?\\d{1,3})${SPACE}$'`;
+  const moved = bind(call, `regexp_extract(${text}, ${shape}, ['sign', 'whole', 'rest', 'power'])`, (parts) => {
+    const [sign, whole, rest, power] = ['sign', 'whole', 'rest', 'power'].map((name) => fieldSql(parts, name));
+    const [digits, point] = [
+      `(${whole} || ${rest})`,
+      `CAST(length(${whole}) + TRY_CAST(${power} AS INTEGER) AS INTEGER)`,
+    ];
+    return (
+      `${sign} || CASE WHEN ${digits} = '' THEN NULL WHEN ${point} <= 0 THEN '0.' || repeat('0', -${point}) || ${digits} ` +
+      `ELSE rpad(${digits}, ${point}, '0') || '.' || substring(${digits}, ${point} + 1) END`
+    );
+  });
+  return `CASE WHEN contains(${text}, 'e') OR contains(${text}, 'E') THEN ${moved} ELSE replace(${text}, '_', '?') END`;
+}
+
 const part = (parts: string, name: string, otherwise: string): string =>
   `coalesce(nullif(${fieldSql(parts, name)}, ''), '${otherwise}')`;
 
@@ -71,28 +90,8 @@ function timestamp(text: string, call: Variables): string {
     (parts) => {
       const clock = ['h', 'n', 's'].map((name) => `lpad(${fieldSql(parts, name)}, 2, '0')`).join(" || ':' || ");
       const local = `TRY_CAST(${dayText(parts)} || ' ' || ${clock} || ${part(parts, 'f', '.')} || '0' AS TIMESTAMP)`;
-      return bind(call, local, (time) => `TRY(${localToUtc(time, part(parts, 'z', 'Z'))})`);
+      return bind(call, local, (time) => readInZone(time, part(parts, 'z', 'Z')));
     },
   );
   return `(CASE WHEN regexp_full_match(${text}, '${ISO_UTC}') THEN TRY_CAST(${text} AS TIMESTAMP) ELSE ${general} END)`;
 }
-
-const OFFSET = "'^(?:UTC|GMT|UT)?([+-])(\\d\\d?):?(\\d\\d)?$'";
-
-/** Shifts a time by a zone's offset, such as `+02:00` or `GMT-5`, and leaves zones with names to `named`. */
-function shifted(time: string, zone: string, operator: '+' | '-', named: string): string {
-  const group = (index: number): string => `regexp_extract(${zone}, ${OFFSET}, ${index})`;
-  const minutes = `CAST(${group(1)} || ${group(2)} AS INTEGER) * 60 + CAST(${group(1)} || '0' || ${group(3)} AS INTEGER)`;
-  return (
-    `(CASE WHEN ${zone} IN ('Z', 'UTC') THEN ${time} ` +
-    `WHEN regexp_matches(${zone}, ${OFFSET}) THEN ${time} ${operator} to_minutes(${minutes}) ELSE ${named} END)`
-  );
-}
-
-/** The instant at which clocks in `zone` show `time`. It repeats both. */
-export const localToUtc = (time: string, zone: string): string =>
-  shifted(time, zone, '-', `make_timestamp(epoch_us(timezone(${zone}, ${time})))`);
-
-/** What clocks in `zone` show at `time`. It repeats both. */
-export const utcToLocal = (time: string, zone: string): string =>
-  shifted(time, zone, '+', `timezone(${zone}, make_timestamptz(epoch_us(${time})))`);

@@ -3,6 +3,7 @@ import { asDecimal } from '../../../transforms/widen.js';
 import { sqlType } from '../../sql-text.js';
 import { sqlDouble } from '../fragments.js';
 import { fill, type Variables } from '../share.js';
+import { fromText } from './from-text.js';
 
 /** A double holds any decimal of this many digits exactly enough to give it back. */
 export const DOUBLE_DIGITS = 15;
@@ -35,11 +36,8 @@ export function numberToNumber(sql: string, from: DataType, to: DataType, call: 
   }
   if (to.kind === 'decimal' && isFloating(from)) {
     const double = `CAST(${sql} AS DOUBLE)`;
-    const digits =
-      to.precision <= DOUBLE_DIGITS
-        ? fill(call, [double], (value) => roundDouble(value, to.scale, 'up'))
-        : `CAST(${double} AS VARCHAR)`;
-    return `TRY_CAST(${digits} AS ${target})`;
+    if (to.precision > DOUBLE_DIGITS) return fromText(`CAST(${double} AS VARCHAR)`, to, call) as string;
+    return `TRY_CAST(${fill(call, [double], (value) => roundDouble(value, to.scale, 'up'))} AS ${target})`;
   }
   if (to.kind === 'float' && from.kind === 'double') {
     return fill(call, [sql], (x) => `coalesce(TRY_CAST(${x} AS FLOAT), CAST(${x} * ${sqlDouble(Infinity)} AS FLOAT))`);

@@ -1,6 +1,6 @@
 import { type DataType, Types } from '../../../transforms/types.js';
-import { fieldSql } from '../fragments.js';
-import { bind, mapList, share, type Variables } from '../share.js';
+import { fieldSql, unlessNull } from '../fragments.js';
+import { bind, filterList, mapList, share, type Variables } from '../share.js';
 
 /** A value as Spark prints it. */
 export function toText(sql: string, type: DataType, call: Variables): string {
@@ -49,11 +49,15 @@ export function toText(sql: string, type: DataType, call: Variables): string {
 
 /** The texts of a list that are not null, with a separator between them. */
 export function joinSql(list: string, separator: string, call: Variables): string {
-  return share(
-    call,
-    [list, separator],
-    (texts, between) => `(CASE WHEN ${texts} IS NOT NULL THEN concat_ws(${between}, ${texts}) END)`,
-  );
+  return share(call, [list, separator], (texts, between) => {
+    const [all, next] = [call.variable(), call.variable()];
+    const present = filterList(call, texts, (text) => `${text} IS NOT NULL`);
+    // DuckDB's aggregate takes only a constant separator.
+    const joined = /^'[^']*'$/.test(separator)
+      ? `list_aggregate(${texts}, 'string_agg', ${separator})`
+      : `list_reduce(${present}, lambda ${all}, ${next}: ${all} || ${between} || ${next})`;
+    return unlessNull([texts, between], `CASE WHEN list_count(${texts}) = 0 THEN '' ELSE ${joined} END`);
+  });
 }
 
 /** Java turns to an exponent outside 0.001 to 10 million, sooner than DuckDB, and spells it `1.0E7`. */

@@ -50,7 +50,7 @@ function formatOne(piece: Exclude<FormatPiece, string>, value: Value, bits: numb
   if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
   const isBits = /[xo]/i.test(letter);
   const isNegative = !isBits && (String(value).startsWith('-') || Object.is(value, -0));
-  const size = String(value).replace('-', '');
+  const size = String(value).replace(/^-/, '');
   let digits = size;
   if (isBits) digits = BigInt.asUintN(bits, BigInt(value as number)).toString(letter === 'o' ? 8 : 16);
   if (letter === 'f') digits = decimalText(fractionOf(size), precision ?? 6);
@@ -93,7 +93,7 @@ function formatNumber(value: number | bigint | string, places: number): string |
   const sign = String(value).startsWith('-') || Object.is(value, -0) ? '-' : '';
   if (typeof value === 'number' && !Number.isFinite(value)) return Number.isNaN(value) ? 'NaN' : `${sign}∞`;
   const size =
-    typeof value === 'number' ? tieBroken(Math.abs(value), places) : fractionOf(String(value).replace('-', ''));
+    typeof value === 'number' ? tieBroken(Math.abs(value), places) : fractionOf(String(value).replace(/^-/, ''));
   return sign + grouped(decimalText(size, places, 'even'));
 }
 

@@ -58,10 +58,12 @@ const valueAtExtreme = (fn: string): FunctionDefinition =>
 const end = (fn: string): FunctionDefinition =>
   aggregate(1, 2, ([value, ignoreNulls], call) => {
     const skipsNulls = ignoreNulls && constantOf(ignoreNulls, 'boolean', 'ignoreNulls', call);
-    return {
-      sql: call.aggregate(fn, [value.sql], skipsNulls ? { filter: allPresent([value]) } : {}),
-      type: value.type,
-    };
+    // Over a window, DuckDB's first and last are window functions, which take no filter.
+    const sql =
+      skipsNulls && call.isWindowed
+        ? call.aggregate(fn, [`${value.sql} IGNORE NULLS`])
+        : call.aggregate(fn, [value.sql], skipsNulls ? { filter: allPresent([value]) } : {});
+    return { sql, type: value.type };
   });
 
 const collected = (distinct?: boolean): FunctionDefinition =>

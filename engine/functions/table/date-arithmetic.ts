@@ -50,11 +50,11 @@ function monthsBetween(end: string, start: string): string {
   return `(${monthNumber(end)} - ${monthNumber(start)} + CASE WHEN ${isWhole} THEN 0 ELSE (${seconds}) / 2678400 END)`;
 }
 
-/** The months that have fully passed, counted towards zero. */
+/** The months that have fully passed, as Java counts them: an unfinished last day is left out first. */
 function wholeMonths(start: string, end: string): string {
-  const [from, to] = [start, end].map(microsIntoMonth);
-  const unfinished = `CASE WHEN ${end} > ${start} AND ${to} < ${from} THEN -1 WHEN ${end} < ${start} AND ${to} > ${from} THEN 1 ELSE 0 END`;
-  return `(${monthNumber(end)} - ${monthNumber(start)} + ${unfinished})`;
+  const days = `CAST((epoch_us(${end}) - epoch_us(${start})) // ${MICROS_IN.day} AS INTEGER)`;
+  const place = (day: string): string => `(${monthNumber(day)} * 32 + day(${day}))`;
+  return `((${place(`(CAST(${start} AS DATE) + ${days})`)} - ${place(start)}) // 32)`;
 }
 
 /** Moving, measuring and truncating times. */

@@ -3,11 +3,11 @@ import { type DataType, isTemporal, Types } from '../../../transforms/types.js';
 import { sqlType } from '../../sql-text.js';
 import { asNumber, asType, constantOf, define, scalar, wrongType } from '../arguments.js';
 import { castTo } from '../cast.js';
-import { localToUtc, utcToLocal } from '../casts/from-text.js';
 import { formatTime, parseTime } from '../date-patterns.js';
 import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
 import { literalOf } from '../literal.js';
 import { fill } from '../share.js';
+import { localToUtc, utcToLocal } from '../time-zones.js';
 
 const { date, timestamp, int, long, string, double } = Types;
 const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
@@ -65,7 +65,10 @@ const patternOf = (arg: Argument | undefined, call: Call): string =>
 
 function parsed(arg: Argument, pattern: string, call: Call): Typed {
   if (isTemporal(arg.type)) return castTo(arg, timestamp, call);
-  return { sql: fill(call, [asType(arg, string, call).sql], (text) => parseTime(text, pattern)), type: timestamp };
+  return {
+    sql: fill(call, [asType(arg, string, call).sql], (text) => parseTime(text, pattern, call)),
+    type: timestamp,
+  };
 }
 
 const formatted = (time: Typed, pattern: string, call: Call): Typed => ({
@@ -85,11 +88,8 @@ const toTime = (type: DataType): FunctionDefinition =>
 const unixSeconds = (least: number): FunctionDefinition =>
   define(least, 2, ([arg, pattern], call) => {
     const time = arg ? parsed(arg, patternOf(pattern, call), call) : literalOf(call.now, timestamp);
-    return castTo(time, long, call);
+    return { sql: `(epoch_us(${time.sql}) // 1000000)`, type: long };
   });
-
-const converted = (from: DataType, to: DataType): FunctionDefinition =>
-  define(1, 1, ([arg], call) => castTo(asType(arg, from, call), to, call));
 
 const made = (type: DataType, sql: string): string => `TRY_CAST(${sql} AS ${sqlType(type)})`;
 const dayOf = (year: string, month: string, day: string): string =>
@@ -117,7 +117,7 @@ export const DATES: FunctionTable = {
   timestamp_seconds: define(1, 1, ([seconds], call) => castTo(asNumber(seconds, call), timestamp, call)),
   timestamp_millis: scalar([long], timestamp, (millis) => `make_timestamp(${millis} * 1000)`),
   timestamp_micros: scalar([long], timestamp, (micros) => `make_timestamp(${micros})`),
-  unix_seconds: converted(timestamp, long),
+  unix_seconds: define(1, 1, ([time], call) => castTo(asType(time, timestamp, call), long, call)),
   unix_millis: scalar([timestamp], long, (time) => `epoch_ms(date_trunc('millisecond', ${time}))`),
   unix_micros: scalar([timestamp], long, (time) => `epoch_us(${time})`),
   unix_date: part(date, (day) => `${day} - DATE '1970-01-01'`),

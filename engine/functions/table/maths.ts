@@ -6,7 +6,7 @@ import { castTo } from '../cast.js';
 import { roundDouble, type Ties } from '../casts/numbers.js';
 import { bounded, type Decimal, decimalOf, exactly } from '../decimals.js';
 import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
-import { NAN } from '../fragments.js';
+import { NAN, sqlDouble } from '../fragments.js';
 import { literalOf } from '../literal.js';
 import { fill } from '../share.js';
 
@@ -18,6 +18,9 @@ const same = (fn: string): FunctionDefinition => real((x) => `${fn}(${x})`);
 /** DuckDB throws outside a function's domain, where Java gives NaN. */
 const within = (fn: string, isOutside: (x: string) => string): FunctionDefinition =>
   real((x) => `(CASE WHEN ${isOutside(x)} THEN ${NAN} ELSE ${fn}(${x}) END)`);
+
+/** The remainder leaves a finite angle as it is, and makes NaN of an infinite one without repeating its SQL. */
+const periodic = (fn: string): FunctionDefinition => real((x) => `${fn}(${x} % ${sqlDouble(Infinity)})`);
 
 const logarithm = (fn: string, x: string): string => `(CASE WHEN ${x} > 0 THEN ${fn}(${x}) END)`;
 
@@ -96,9 +99,9 @@ export const MATHS: FunctionTable = {
   ),
   pow: scalar([double, double], double, (x, y) => `pow(${x}, ${y})`),
   hypot: scalar([double, double], double, (x, y) => `sqrt(${x} * ${x} + ${y} * ${y})`),
-  sin: within('sin', (x) => `isinf(${x})`),
-  cos: within('cos', (x) => `isinf(${x})`),
-  tan: within('tan', (x) => `isinf(${x})`),
+  sin: periodic('sin'),
+  cos: periodic('cos'),
+  tan: periodic('tan'),
   asin: within('asin', (x) => `abs(${x}) > 1`),
   acos: within('acos', (x) => `abs(${x}) > 1`),
   atan: same('atan'),
