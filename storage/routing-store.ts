@@ -1,4 +1,4 @@
-import { copyFile, mkdtemp, rm } from 'node:fs/promises';
+import { copyFile, mkdtemp, rm, utimes } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, notFound } from './errors.js';
@@ -107,6 +107,8 @@ export class RoutingStore implements ObjectStore {
     try {
       const file = isS3(from) ? await source.localFile(object, scratch) : join(scratch, 'copy');
       if (!isS3(from)) await explained('read', from, () => copyFile(from, file));
+      // With the source's time, every copy to a disk has the same version.
+      await utimes(file, new Date(object.modifiedMs), new Date(object.modifiedMs));
       await this.putFile(to, file);
       return true;
     } catch (error) {

@@ -25,9 +25,11 @@ export async function checkClearable(lake: Lake, folder: Location, destination: 
       isS3(location) ? location : realPathOf(location),
     ),
   );
-  if (real === '/' || isUnder(lake.root, folder) || isUnder(realRoot, real)) {
-    throw unsafeOverwrite(folder, real === '/' ? 'it is the whole disk' : `it holds the whole lake, ${lake.root}`);
+  if (isUnder(lake.root, folder) || isUnder(realRoot, real)) {
+    throw unsafeOverwrite(folder, `it holds the whole lake, ${lake.root}`);
   }
+  // With the lake elsewhere, nothing else would stop a slip such as `--output .` from clearing the project.
+  if (isUnder(process.cwd(), real)) throw unsafeOverwrite(folder, 'it holds the folder that the job was started in');
   if (overlaps(real, realRecords)) throw unsafeOverwrite(folder, "Mastic's own records are kept there");
   if (!isUnder(real, realDestination)) throw unsafeOverwrite(folder, `it is a link to ${real}, outside the output`);
 }

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { constants } from 'node:fs';
-import { access, copyFile, link, mkdir, open, readFile, rename, unlink } from 'node:fs/promises';
+import { access, copyFile, link, open, readFile, rename, unlink } from 'node:fs/promises';
 import { codeOf, notFound, sourceChanged } from '../errors.js';
 import { inParallel } from '../in-parallel.js';
 import { joinLocation, parentOf } from '../locations.js';
 import type { ByteRange, ListOptions, Location, ObjectInfo, ObjectStore } from '../store.js';
 import { explained, fileError, ignoreMissing } from './errors.js';
+import { inFolderOf, moveFile } from './move.js';
 import { describeFile, pruneEmptyFolders, statIfPresent, TEMPORARY_PREFIX, walk } from './walk.js';
 
 const MOST_BYTES_PER_READ = 1 << 30;
-const FOLDER_ATTEMPTS = 5;
 
 /** The local disk as an object store. A file is written under a hidden name, and takes its own once it is whole. */
 export class FolderStore implements ObjectStore {
@@ -80,21 +80,15 @@ export class FolderStore implements ObjectStore {
   }
 
   async copy(from: Location, to: Location): Promise<void> {
-    if (!(await copyIfPresent(from, to))) throw notFound(from);
+    if (statIfPresent(from) === undefined) throw notFound(from);
+    await throughTemporary(to, async (temporary) => {
+      await copyFile(from, temporary, constants.COPYFILE_FICLONE);
+      await rename(temporary, to);
+    });
   }
 
-  async move(from: Location, to: Location): Promise<boolean> {
-    if (!statIfPresent(from)?.isFile()) return false;
-    try {
-      await inFolderOf(to, () => rename(from, to));
-      return true;
-    } catch (error) {
-      if (codeOf(error) === 'ENOENT' && statIfPresent(from) === undefined) return false;
-      if (codeOf(error) !== 'EXDEV') throw fileError(error, `move ${from} to`, to);
-    }
-    const copied = await copyIfPresent(from, to);
-    await this.delete([from]);
-    return copied;
+  move(from: Location, to: Location): Promise<boolean> {
+    return explained(`move ${from} to`, to, () => moveFile(from, to));
   }
 
   async delete(locations: readonly Location[]): Promise<void> {
@@ -119,18 +113,6 @@ export class FolderStore implements ObjectStore {
   }
 }
 
-/** Runs `write`, making the folder if it is missing. Another process may prune it again before it is used. */
-async function inFolderOf<T>(location: Location, write: () => Promise<T>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      if (attempt > 1) await mkdir(parentOf(location), { recursive: true });
-      return await write();
-    } catch (error) {
-      if (codeOf(error) !== 'ENOENT' || attempt === FOLDER_ATTEMPTS) throw error;
-    }
-  }
-}
-
 async function throughTemporary<T>(location: Location, write: (temporary: string) => Promise<T>): Promise<T> {
   const temporary = joinLocation(parentOf(location), TEMPORARY_PREFIX + randomUUID());
   try {
@@ -151,13 +133,4 @@ async function writeNew(path: string, content: Uint8Array | string, { flush }: {
   } finally {
     await file.close();
   }
-}
-
-function copyIfPresent(from: Location, to: Location): Promise<boolean> {
-  return throughTemporary(to, async (temporary) => {
-    if (statIfPresent(from) === undefined) return false;
-    await copyFile(from, temporary, constants.COPYFILE_FICLONE);
-    await rename(temporary, to);
-    return true;
-  });
 }

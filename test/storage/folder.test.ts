@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { fileError } from '#dist/storage/folder/errors.js';
 import { Lake } from '#dist/storage/lake.js';
 import { tempFolder } from '../support/files.js';
@@ -24,6 +24,18 @@ describe('a folder', () => {
     await expect(store.list(`${root}/data`)).rejects.toThrow(
       /data\/2024 is a symbolic link to something that does not/,
     );
+  });
+
+  it.skipIf(!existsSync('/dev/shm'))('gives a file one version, however many move it to another disk', async () => {
+    const [root, other] = [tempFolder({ file: 'content' }), mkdtempSync('/dev/shm/mastic-test-')];
+    onTestFinished(() => rmSync(other, { recursive: true }));
+    utimesSync(`${root}/file`, 1000, 1000);
+    const { store } = Lake.open(root);
+    const source = await store.head(`${root}/file`);
+    const moved = await Promise.all([1, 2, 3, 4].map(() => store.move(`${root}/file`, `${other}/file`)));
+    expect(moved).toContain(true);
+    expect(await store.list(other)).toEqual([{ ...source, location: `${other}/file` }]);
+    expect([readdirSync(root), readdirSync(other)]).toEqual([[], ['file']]);
   });
 
   it('explains a failed write, and leaves nothing of it', async () => {

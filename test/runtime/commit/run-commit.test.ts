@@ -74,6 +74,13 @@ describe('guards', () => {
     expect(await committedRows(lake, '.')).toEqual(['data']);
   });
 
+  it('will not overwrite the working folder', async () => {
+    const [lake, project, cwd] = [newLake(), tempFolder({ 'job.ts': '' }), process.cwd()];
+    process.chdir(project);
+    onTestFinished(() => process.chdir(cwd));
+    await expect(write(lake, project, 'overwrite', ['a'])).rejects.toThrow(/the job was started in/);
+  });
+
   it('removes a link in the destination, and nothing behind it', async () => {
     const lake = newLake({ 'precious/file': 'precious', 'out/old': 'old' });
     symlinkSync(lake.resolve('precious'), lake.resolve('out/day=1'));
