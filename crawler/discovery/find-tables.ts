@@ -31,10 +31,14 @@ export const fileTable = (file: ListedFile): FoundTable => ({
 export const seenFrom = (depth: number, files: readonly ListedFile[]): ListedFile[] =>
   files.map((file) => ({ ...file, folders: file.folders.slice(depth) }));
 
-/** Groups files into tables by their folders, their names and, where those leave a doubt, their columns. */
+/**
+ * Groups files into tables by their folders, their names and, where those leave a doubt, their columns.
+ * `settled` has the relative path of each folder that the catalog already has as one table.
+ */
 export async function findTables(
   files: readonly ListedFile[],
   peek: Peek,
+  settled: ReadonlySet<string>,
 ): Promise<{ tables: FoundTable[]; strays: ListedFile[] }> {
   const areas = await groupFolders(files, peek);
   const ancestries = areas.flatMap((area) =>
@@ -52,7 +56,7 @@ export async function findTables(
       entry.area === area ? [] : [entry.area],
     );
     const shared = neighbours.length > 0;
-    const groups = await groupFiles(area.files, { depth, shared }, peek);
+    const groups = await groupFiles(area.files, { depth, shared, settled: settled.has(area.folders.join('/')) }, peek);
     const layout: Layout = {
       levels: area.levels,
       otherFolders: shared ? 'ignore' : 'warn',

@@ -35,16 +35,25 @@ export interface FileGroups {
   readonly strays: readonly FileGroup[];
 }
 
-/** Parts the files of a folder, `depth` below the crawled one, into tables. `shared`: it has other tables under it. */
+interface Folder {
+  /** How far below the crawled folder it lies. */
+  readonly depth: number;
+  /** Whether other tables lie under it. */
+  readonly shared: boolean;
+  /** Whether the catalog has it as one table, so that a file with other columns is more likely a change to that. */
+  readonly settled: boolean;
+}
+
+/** Parts the files of a folder into tables. */
 export async function groupFiles(
   files: readonly ListedFile[],
-  { depth, shared }: { depth: number; shared: boolean },
+  { depth, shared, settled }: Folder,
   peek: Peek,
 ): Promise<FileGroups> {
   const units = toUnits(files);
   const isPartitioned = (unit: Unit): boolean => unit.files.some((file) => file.folders.length > depth);
   const { clusters, unreadable } =
-    units.length === 1 ? { clusters: [units], unreadable: [] } : await cluster(units, isPartitioned, peek);
+    units.length === 1 ? { clusters: [units], unreadable: [] } : await cluster(units, isPartitioned, settled, peek);
 
   const size = (group: readonly Unit[]): number => group.reduce((sum, unit) => sum + unit.files.length, 0);
   const patternsOf = (group: readonly Unit[]): Unit[][] => [...groupBy(group, (unit) => unit.pattern).values()];
@@ -102,6 +111,7 @@ function toUnits(files: readonly ListedFile[]): Unit[] {
 async function cluster(
   units: readonly Unit[],
   isPartitioned: (unit: Unit) => boolean,
+  settled: boolean,
   peek: Peek,
 ): Promise<{ clusters: Unit[][]; unreadable: Unit[] }> {
   const foldersOf = (unit: Unit): string[] => [...new Set(unit.files.map((file) => file.folders.join('/')))];
@@ -116,7 +126,7 @@ async function cluster(
   const belongTogether = (a: Unit, b: Unit): boolean => {
     const [first, second] = [shapes.get(a), shapes.get(b)] as Shape[];
     if (namesVary && isPartitioned(a) && isPartitioned(b)) return first.format === second.format;
-    return areAlike(first, second, a.pattern === b.pattern);
+    return areAlike(first, second, settled || a.pattern === b.pattern || !(stemWords(a) || stemWords(b)));
   };
 
   const clusters: Unit[][] = [];

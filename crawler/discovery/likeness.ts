@@ -18,6 +18,8 @@ export function areAlike(a: Shape, b: Shape, namedAlike: boolean): boolean {
   if (a.format !== b.format) return false;
   // These formats have the same columns whatever they hold.
   if (a.format === 'libsvm' || a.format === 'lines') return namedAlike;
+  // Without a header, a column is known only by its place.
+  if (a.columns[0] === 'col0' && b.columns[0] === 'col0') return a.columns.length === b.columns.length;
   const known = new Set(a.columns);
   const shared = b.columns.filter((column) => known.has(column)).length;
   const fewer = Math.min(a.columns.length, b.columns.length);

@@ -1,5 +1,5 @@
 import type { Lake } from '../../storage/lake.js';
-import { isUnder, joinLocation } from '../../storage/locations.js';
+import { isUnder, joinLocation, relativeTo } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { invalidArgument, MasticError } from '../../transforms/errors.js';
 import type { CrawlOptions } from '../crawl-options.js';
@@ -71,9 +71,11 @@ export async function survey(
     }
     return undefined;
   };
+  const wholeFolders = known.filter(({ layout, deprecated }) => !layout?.only && !layout?.except && !deprecated);
+  const settled = new Set(wholeFolders.map(({ location }) => relativeTo(location, root)));
   const { tables, strays } =
     options.tableDepth === undefined
-      ? await findTables(files, peek)
+      ? await findTables(files, peek, settled)
       : { tables: tablesAtDepth(files, options.tableDepth), strays: [] };
   const skipped = strays.flatMap((file) => {
     const found = problems.get(file);

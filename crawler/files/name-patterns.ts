@@ -9,6 +9,10 @@ const UUID = /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
 const MONTH =
   /^(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)$/;
 
+/** Words that say where a file comes in a series, and nothing of what it holds. */
+const VAGUE =
+  /^(part|data|file|chunk|batch|shard|v|old(er)?|new(er)?|early|earlier|late(r|st)?|before|after|previous|current|first|second|third|last|one|two|three|(mon|tues|wednes|thurs|fri|satur|sun)day)$/;
+
 export const SERIAL = '#';
 export const ANY = '*';
 
@@ -41,11 +45,11 @@ export function isNamedBy(name: string, names: ReadonlySet<string>): boolean {
 /** What a pattern says of the content: `orders` for `orders_#`, and nothing for `part-#`. */
 export function wordsOf(pattern: string): string {
   const words = pattern.match(/\p{L}+/gu)?.join('_') ?? '';
-  return /^(part|data|file|chunk|batch|shard)$/.test(words) ? '' : words;
+  return VAGUE.test(words) ? '' : words;
 }
 
 function isSerialWord(word: string): boolean {
-  const isHash = /^[0-9a-f]{4,}$/.test(word) && (/\d/.test(word) || word.length >= 8);
+  const isHash = /^[0-9a-f]{4,}$/.test(word) && (/\d[a-f]/.test(word) || word.length >= 8);
   const isStamp = /^\d+(t\d+z?|z)$/.test(word);
   const isRandom = word.length >= 12 && /\d[a-z]+\d/.test(word);
   return isHash || isStamp || isRandom || MONTH.test(word);

@@ -3,16 +3,16 @@ import { type DataType, isInteger, Types } from '../../transforms/types.js';
 const INTEGER_BITS: Readonly<Record<string, number>> = { byte: 8, short: 16, int: 32, long: 64 };
 const GUESSES = [Types.long, Types.double, Types.date, Types.timestamp, Types.boolean];
 const CALENDAR_KEY =
-  /(^|[^a-z])(year|quarter|month|week|day|hour|minute|second|yy|yr|mm|mo|mon|mth|wk|dd|doy|hh|hr|min|[ymdh])$|of_?(year|month|week|day)$/;
+  /(^|[^a-z])(year|quarter|month|week|day|hour|minute|second|yy|yr|mm|mo|mon|mth|wk|dd|hh|hr|min|[ymdh])$|of_?(year|month|week|day)$/;
 const TIMESTAMP = /^(\d{4}-\d\d-\d\d)(?:[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?Z?)?$/;
 
 /**
  * The type of a partition key: the stored one while it holds every value, else the narrowest that loses no digit.
- * Leading zeros are padding in a calendar key (`month=01`), and part of the value in any other (`agent=007`).
+ * A leading zero is padding in two digits of a calendar key (`month=01`), and else part of the value (`agent=007`).
  */
 export function keyType(key: string, texts: readonly string[], stored?: DataType): DataType {
   const padded = CALENDAR_KEY.test(key.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase());
-  const isNumber = (text: string): boolean => (padded ? /^-?\d/ : /^-?(?!0\d)\d/).test(text);
+  const isNumber = (text: string): boolean => !/^-?0\d/.test(text) || (padded && text.length <= 2);
   const fits = (type: DataType, text: string): boolean =>
     isInteger(type) ? isNumber(text) && fitsInteger(text, INTEGER_BITS[type.kind]) : casts(text, type);
 
@@ -39,6 +39,8 @@ function fitsInteger(text: string, bits: number): boolean {
 
 /** `1.5` and `2.0` are numbers, but `1.10` is more likely a version, and a double would make it `1.1`. */
 function isShortestDouble(text: string): boolean {
+  // How Java and DuckDB spell very large and very small doubles.
+  if (/^-?\d(\.\d{1,15}E-?|(\.\d{1,15})?e[+-])\d{1,2}$/.test(text)) return true;
   return /^-?\d+(\.\d+)?$/.test(text) && String(Number(text)) === text.replace(/\.0$/, '');
 }
 

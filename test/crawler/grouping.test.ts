@@ -38,6 +38,13 @@ describe('one table for each dataset', () => {
     ],
     ['a lone folder, however deep', all(PEOPLE, 'export/people/a.csv'), { people: '1' }],
     ['files of one kind', all(ORDERS, 'orders/jan.csv', 'orders/feb.csv', 'orders/late.csv'), { orders: '3' }],
+    [
+      'files whose columns drift',
+      { 't/old.csv': 'id,qty,fax\n1,2,3\n', 't/new.csv': 'QTY,ID,mail\n1,2,a\n' },
+      { t: '2' },
+    ],
+    ['headerless files of two widths', { 'a.csv': '1,2\n3,4\n', 'b.csv': '1,2,3\n4,5,6\n' }, { a: '1', b: '1' }],
+    ['folders with short numbers', { 'db01/a.csv': PEOPLE, 'db02/a.csv': ORDERS }, { db01: '1', db02: '1' }],
     ['plain and compressed files', { 'o/1.csv': ORDERS, 'o/2.csv.gz': gzipSync(ORDERS) }, { o: '2' }],
     [
       "Spark's output",
@@ -140,10 +147,14 @@ describe('one table for each dataset', () => {
           folders: path.split('/').slice(0, -1),
           name: basename(path),
         }));
-      const { tables } = await findTables(files, async ([file]) => ({
-        format: 'csv',
-        columns: formats[file.object.path].split(/[,\n]/),
-      }));
+      const { tables } = await findTables(
+        files,
+        async ([file]) => ({
+          format: 'csv',
+          columns: formats[file.object.path].split(/[,\n]/),
+        }),
+        new Set(),
+      );
       const pathsOf = (listed) => listed.map((file) => file.object.path).sort();
       expect(pathsOf(tables.flatMap((table) => table.files))).toEqual(pathsOf(files));
       for (const { segments, layout, files: own } of tables.filter((table) => !table.isFile)) {

@@ -74,6 +74,8 @@ describe('partition keys', () => {
     ['month', ['01', '1', '12'], 'long', ['1', '1', '12']],
     ['orderDay', ['05'], 'long', ['5']],
     ['agent', ['007', '7'], 'string', ['007', '7']],
+    ['day', ['007'], 'string', ['007']],
+    ['rate', ['1.0E-5', '1e+21'], 'double', ['1.0E-5', '1e+21']],
     ['state', ['06', '12'], 'string', ['06', '12']],
     ['n', ['-3', '0', '__HIVE_DEFAULT_PARTITION__'], 'long', ['-3', '0', null]],
     ['n', ['', '1'], 'long', [null, '1']],

@@ -116,6 +116,14 @@ describe('a recrawl', () => {
     expect((await crawl({ exclude: ['u'], onDataGone: 'drop' })).gone).toEqual([]);
   });
 
+  it('takes a file that shares half of the columns for a change to the table', async () => {
+    const { crawl, write } = lakeWith({ 'orders/spring.csv': 'id,qty,fax\n1,2,3\n' });
+    await crawl();
+    write({ 'orders/summer.csv': 'id,qty,mail\n1,2,a\n' });
+    expect((await crawl()).tables).toMatchObject([{ name: 'orders', files: 2, changes: ['+ mail string'] }]);
+    expect((await crawl()).tables).toMatchObject([{ name: 'orders', state: 'unchanged' }]);
+  });
+
   it('keeps a name with its files when a folder is regrouped', async () => {
     const { crawl, write, filesOf } = lakeWith({ 'orders/orders.csv': 'id,qty\n1,2\n' });
     await crawl();
