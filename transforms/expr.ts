@@ -79,7 +79,8 @@ export const allOf = (conditions: readonly Expr[]): Expr =>
 /** As in Spark, a whole number is an int where it fits. */
 export function literal(value: Value, type?: DataType): Expr {
   const isInt = typeof value === 'number' && Object.is(value | 0, value);
-  return { kind: 'literal', value, type: type ?? (isInt ? Types.int : inferType(value)) };
+  const inferred = (): DataType => (Object.is(value, -0) ? Types.double : inferType(value));
+  return { kind: 'literal', value, type: type ?? (isInt ? Types.int : inferred()) };
 }
 
 export function sortKeyOf(expr: Expr): SortKey {

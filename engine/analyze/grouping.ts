@@ -15,10 +15,12 @@ type Grouping = Pick<PlanOf<'aggregate'>, 'keys' | 'outputs' | 'groupingSets'>;
 export function analyzeGrouping(step: Step, input: Relation, { keys, outputs, groupingSets }: Grouping): Relation {
   const rows = new Compiler(step, input);
   const keyValues = keys.flatMap((key) => rows.expand(key)).map((key) => rows.compile(key));
+  const shapes = keyValues.map(({ sql }) => step.builder.shapeOf(sql));
   const keyColumns = new Map<string, Typed>();
-  for (const value of keyValues) {
+  for (const [index, value] of keyValues.entries()) {
     // Under grouping sets a constant is null in some rows, so it stops being one.
-    if (!keyColumns.has(value.sql)) keyColumns.set(value.sql, { ...rows.addColumn(value), constant: undefined });
+    if (!keyColumns.has(shapes[index]))
+      keyColumns.set(shapes[index], { ...rows.addColumn(value), constant: undefined });
   }
   const aggregates: Aggregate[] = [];
   const operator: Operator = {
@@ -29,7 +31,7 @@ export function analyzeGrouping(step: Step, input: Relation, { keys, outputs, gr
     },
     keys: [...new Set([...keyColumns.values()].map(({ sql }) => sql))],
     aggregates,
-    groupingSets: groupingSets?.map((set) => set.map((index) => (keyColumns.get(keyValues[index].sql) as Typed).sql)),
+    groupingSets: groupingSets?.map((set) => set.map((index) => (keyColumns.get(shapes[index]) as Typed).sql)),
   };
   const groups = new GroupCompiler(rows, operator, keyColumns, aggregates);
   const result = selectOutputs(groups, outputs);
@@ -76,7 +78,7 @@ class GroupCompiler extends Compiler {
       each.kind === 'over' || (each.kind === 'call' && each.name.startsWith('grouping'));
     if (this.keys.size === 0 || hasAggregate(expr) || [...walk(expr)].some(isPerGroup)) return undefined;
     const known = this.rows.known(expr);
-    if (known) return this.keys.get(known.sql);
+    if (known) return this.keys.get(this.step.builder.shapeOf(known.sql));
     // Compiling these adds steps to the rows, so only the very expression that is grouped by can match.
     if (
       [...walk(expr)].some(
@@ -85,7 +87,7 @@ class GroupCompiler extends Compiler {
       )
     )
       return undefined;
-    return this.keys.get(this.rows.compile(expr).sql);
+    return this.keys.get(this.step.builder.shapeOf(this.rows.compile(expr).sql));
   }
 
   private compileAggregate(expr: ExprOf<'call'>): Typed {

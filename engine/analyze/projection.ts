@@ -2,7 +2,7 @@ import type { Expr } from '../../transforms/expr.js';
 import type { Computed } from '../query/operator.js';
 import type { Compiler } from './compiler.js';
 import { generate, generatorIn } from './generators.js';
-import type { Relation, RelationColumn } from './relation.js';
+import { type Relation, type RelationColumn, readingsOf } from './relation.js';
 import { asStar } from './stars.js';
 
 /** The relation whose columns are `outputs`. Picking and renaming columns takes no SQL at all. */
@@ -16,7 +16,7 @@ export function selectOutputs(compiler: Compiler, outputs: readonly Expr[]): Rel
       const source = sourceOf(compiler, output);
       const id = /^c\d+$/.test(sql) && !isOuterColumn(compiler, sql) ? sql : compiler.step.builder.newId(type);
       if (id !== sql) computed.push({ id, sql });
-      return [{ name: outputName(compiler, output), ...source, id, type, metadata, isJoinKey: undefined }];
+      return [{ ...source, name: outputName(compiler, output), id, type, metadata, isJoinKey: undefined }];
     });
 
   const { result, relation } = compiler;
@@ -45,8 +45,15 @@ function outputName(compiler: Compiler, output: Expr): string {
   if (output.kind === 'cast' && ['column', 'path', 'position', 'cast', 'alias'].includes(output.input.kind)) {
     return outputName(compiler, output.input);
   }
-  const found = output.kind === 'column' || output.kind === 'path' ? compiler.reference(output) : undefined;
-  return found ? (found.fields.at(-1) ?? found.column.name) : compiler.nameOf(output);
+  if (output.kind !== 'column' && output.kind !== 'path') return compiler.nameOf(output);
+  const found = compiler.reference(output);
+  const name = found ? (found.fields.at(-1) ?? found.column.name) : compiler.nameOf(output);
+  // It also takes the letter case in which it was asked for.
+  return (
+    readingsOf(output)
+      .flat()
+      .findLast((part) => part.toLowerCase() === name.toLowerCase()) ?? name
+  );
 }
 
 /** Of the columns that were replaced again and again, only the latest of each name stays within reach. */

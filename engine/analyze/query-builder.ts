@@ -1,4 +1,5 @@
 import type { DataType, Field } from '../../transforms/types.js';
+import { isBuiltInKernel } from '../functions/kernels/index.js';
 import { callResultType, dispatcherName } from '../query/calls.js';
 import type { CallSite, CallTarget, ColumnId, Operator, Origin, Query, QueryColumn } from '../query/operator.js';
 import { subqueryMark } from '../query/operator.js';
@@ -27,6 +28,16 @@ export class QueryBuilder {
   /** A name for a SQL lambda's parameter. */
   variable(): string {
     return `v${++this.namesGiven}`;
+  }
+
+  /** Text that is the same each time that one expression is compiled, though its variables and slots are new. */
+  shapeOf(sql: string): string {
+    const variables = new Map<string, number>();
+    return sql.replace(/'[^']*'|"[^"]*"|\b(v\d+)\b|\bjs_\w+\((\d+)/g, (text, variable, slot) => {
+      if (variable) return `v${variables.get(variable) ?? variables.set(variable, variables.size).get(variable)}`;
+      const site = slot && this.calls.find((each) => each.slot === Number(slot));
+      return site?.kind === 'function' && isBuiltInKernel(site.fn) ? JSON.stringify(site.fn.identity) : text;
+    });
   }
 
   /** SQL that calls JavaScript. */

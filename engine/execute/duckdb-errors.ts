@@ -26,7 +26,7 @@ function explanationOf(kind: string, text: string, memoryBytes: number): Explana
       hint: 'Give it more with --memory or a larger worker, or spread it with --workers.',
     };
   }
-  if (/overflow|out of range/i.test(text)) {
+  if (/overflow|out of range|Failed to cast decimal/i.test(text)) {
     return {
       code: 'OVERFLOW',
       message,

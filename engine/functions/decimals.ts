@@ -33,10 +33,14 @@ export function decimalOf(value: Typed): Decimal {
 
 const wholeDigits = ({ type }: Decimal): number => type.precision - type.scale;
 
-export function addDecimals(a: Decimal, b: Decimal, operator: string): Decimal {
+export function addDecimals(a: Decimal, b: Decimal, operator: '+' | '-', call: Call): Typed {
   const scale = Math.max(a.type.scale, b.type.scale);
-  const type = adjusted(Math.max(wholeDigits(a), wholeDigits(b)) + scale + 1, scale);
-  const working = Math.min(a.type.scale, b.type.scale) > type.scale ? bounded(type.precision, scale) : type;
+  const digits = Math.max(wholeDigits(a), wholeDigits(b)) + scale;
+  const type = adjusted(digits + 1, scale);
+  if (digits > MAX_DECIMAL_PRECISION) {
+    return inJavaScript(call, 'add_decimals', [a, { sql: `(${operator} ${b.sql})`, type: b.type }], type);
+  }
+  const working = bounded(digits + 1, scale);
   return exactly(`${exactly(a.sql, working).sql} ${operator} ${exactly(b.sql, working).sql}`, type);
 }
 

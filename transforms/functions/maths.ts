@@ -1,5 +1,8 @@
 import type { Column } from '../column.js';
-import { apply, given, type Operand, optional } from './build.js';
+import { apply, given, type Operand } from './build.js';
+
+/** Picked when the column is made, so that every action sees the same numbers. */
+const anySeed = (): number => Math.floor(Math.random() * 2 ** 31);
 
 /** The number without its sign. */
 export const abs = (column: Operand): Column => apply('abs', column);
@@ -120,7 +123,7 @@ export const shiftright = (column: Operand, bits: Operand): Column => apply('shi
 export const shiftrightunsigned = (column: Operand, bits: Operand): Column => apply('shiftrightunsigned', column, bits);
 
 /** A uniform number in [0, 1). With a seed, the same on every run. */
-export const rand = (seed?: number): Column => apply('rand', ...optional(seed));
+export const rand = (seed: number = anySeed()): Column => apply('rand', seed);
 
 /** A standard normal number. With a seed, the same on every run. */
-export const randn = (seed?: number): Column => apply('randn', ...optional(seed));
+export const randn = (seed: number = anySeed()): Column => apply('randn', seed);

@@ -44,8 +44,9 @@ const exact = (combine: (a: Fraction, b: Fraction) => Fraction): Kernel => ({
   },
 });
 
-/** For operands whose exact product or quotient needs more than DuckDB's 38 digits on the way. */
+/** For operands whose exact result needs more than DuckDB's 38 digits on the way. */
 export const DECIMAL_KERNELS = {
+  add_decimals: exact((a, b) => [a[0] * b[1] + b[0] * a[1], a[1] * b[1]]),
   multiply_decimals: exact((a, b) => [a[0] * b[0], a[1] * b[1]]),
   divide_decimals: exact((a, b) => [a[0] * b[1], a[1] * b[0]]),
 };

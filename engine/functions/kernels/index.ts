@@ -34,6 +34,9 @@ export function functionKernel(kernel: string, state: Json): BatchFunction | und
   return isKnown ? batchFunction(name as KernelName, state as unknown as KernelState) : undefined;
 }
 
+export const isBuiltInKernel = ({ identity }: BatchFunction): boolean =>
+  identity.kind === 'library' && identity.kernel.startsWith(PREFIX);
+
 function batchFunction(name: KernelName, state: KernelState): BatchFunction {
   const kernel: Kernel = KERNELS[name];
   const code = kernel.create(state) as (...values: Value[]) => Value;

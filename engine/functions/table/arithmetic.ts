@@ -45,7 +45,7 @@ function arithmetic(template: Template, ofDecimals: (a: Decimal, b: Decimal, cal
 function additive(operator: '+' | '-'): FunctionDefinition {
   const ofNumbers = arithmetic(
     (a, b) => `(${a} ${operator} ${b})`,
-    (a, b) => addDecimals(a, b, operator),
+    (a, b, call) => addDecimals(a, b, operator, call),
   );
   return define(2, 2, (args, call) => {
     const [a, b] = operator === '+' && args[1].type.kind === 'date' ? args.toReversed() : args;

@@ -64,16 +64,14 @@ function fold([arg, start, , finish]: readonly Argument[], call: Call): Typed {
   const type = commonType([start.type, trial.type]) ?? start.type;
   const step = castTo(sameType(type, start.type) ? trial : stepWith(type), type, call);
   const state = (sum: string, item: string): string => `struct_pack(total := ${sum}, element := ${item})`;
+  const result = call.variable();
+  const finished = finish && call.lambda(3, [{ sql: result, type }]);
   const sql = share(call, [array.sql, castTo(start, type, call).sql], (list, first) => {
     const states = `list_transform(list_concat([NULL], ${list}), lambda ${each}: ${state(first, each)})`;
-    const last = `list_reduce(${states}, lambda ${total}, ${next}: ${state(step.sql, element.sql)})`;
-    return unlessNull([list], fieldSql(last, 'total'));
+    const last = fieldSql(`list_reduce(${states}, lambda ${total}, ${next}: ${state(step.sql, element.sql)})`, 'total');
+    return unlessNull([list], finished ? `list_transform([${last}], lambda ${result}: ${finished.sql})[1]` : last);
   });
-  if (!finish) return { sql, type };
-  const result = call.variable();
-  const finished = call.lambda(3, [{ sql: result, type }]);
-  const applied = `list_extract(list_transform([${sql}], lambda ${result}: ${finished.sql}), 1)`;
-  return { sql: unlessNull([array.sql], applied), type: finished.type };
+  return { sql, type: finished?.type ?? type };
 }
 
 /** Functions that take a function. */
