@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addBookmarkCommand } from './commands/bookmark.js';
 import { addCatalogCommand } from './commands/catalog.js';
 import { addCrawlCommand } from './commands/crawl.js';
 import { addExplainCommand } from './commands/explain.js';
@@ -14,6 +15,7 @@ const COMMANDS = [
   addRunCommand,
   addCrawlCommand,
   addCatalogCommand,
+  addBookmarkCommand,
   addShowCommand,
   addSqlCommand,
   addExplainCommand,

@@ -12,3 +12,5 @@ export const secondsText = (seconds: number): string =>
   seconds < 60
     ? `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`
     : `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
+
+export const timeText = (time: string): string => `${time.slice(0, 19).replace('T', ' ')} UTC`;

@@ -23,6 +23,7 @@ export type { Mapping } from '../transforms/verbs/apply-mapping.js';
 export type { JoinOn } from '../transforms/verbs/combine.js';
 export type { ChoiceAction } from '../transforms/verbs/resolve-choice.js';
 export { Window, type WindowSpec } from '../transforms/window.js';
+export type { JobBookmarkOption } from './bookmarks/bookmark-option.js';
 export type { Access, Resources } from './context/access.js';
 export type { CatalogAccess, CatalogTable } from './context/catalog-access.js';
 export type { Context } from './context/context.js';
@@ -42,6 +43,6 @@ export {
   type WorkflowOptions,
   type WorkflowStep,
 } from './job/define-workflow.js';
-export type { JobBuilder, JobNode, TransformOptions } from './job/graph.js';
+export type { JobBuilder, JobNode, JobSourceOptions, TransformOptions } from './job/graph.js';
 export type { ModelAccess, ModelInfo, ModelVersionOptions, SaveModelOptions } from './models.js';
 export { type RunJobOptions, type RunResult, runJob } from './run/run-job.js';

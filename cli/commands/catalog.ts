@@ -13,7 +13,7 @@ import { aligned } from '../aligned.js';
 import { shortPath } from '../failure.js';
 import { addCommand, type CommonOptions, wholeNumber } from '../options.js';
 
-import { paint } from '../terminal.js';
+import { paint, timeText } from '../terminal.js';
 
 interface Flags extends CommonOptions {
   readonly json?: boolean;
@@ -29,7 +29,6 @@ interface Output {
 type Action = (opened: { lake: Lake; catalog: Catalog }, name: string, flags: Flags) => Promise<Output>;
 
 const bold = (text: string): string => paint('bold', text, process.stdout);
-const timeText = (time: string): string => `${time.slice(0, 19).replace('T', ' ')} UTC`;
 
 export function addCatalogCommand(program: Command): void {
   const group = program.command('catalog').description("List, show and drop the lake's tables");

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { BOOKMARK_OPTIONS, type JobBookmarkOption } from '../../runtime/bookmarks/bookmark-option.js';
 import type { RunSettings } from '../../runtime/run/job-run.js';
 import type { RunResult } from '../../runtime/run/run-job.js';
 import { addJobCommand, type Invocation } from '../job-command.js';
@@ -8,6 +9,7 @@ import { runSummary } from '../run-summary.js';
 
 interface RunFlags {
   readonly memory?: number;
+  readonly jobBookmarkOption?: JobBookmarkOption;
   readonly json?: boolean;
 }
 
@@ -26,6 +28,10 @@ export function addRunCommand(program: Command): void {
       new Option('--memory <size>', 'the most memory to use, such as 2GB; past it, queries spill to disk').argParser(
         byteSize,
       ),
+      new Option(
+        '--job-bookmark-option <option>',
+        "read only new files; pause does so without moving the bookmark (default: the job's own)",
+      ).choices(BOOKMARK_OPTIONS),
       new Option('--json', 'print the result as JSON'),
     ],
     action: run,
@@ -40,6 +46,7 @@ async function run({ definition, args, flags, lake }: Invocation<RunFlags>): Pro
     args,
     observer: progress.observer,
     database: { memoryBytes: flags.memory },
+    jobBookmarkOption: flags.jobBookmarkOption,
     signal: stopSignal(),
   };
   const { result, error, errorsPath } = await execute(definition, settings).finally(progress.stop);

@@ -89,7 +89,10 @@ export class Sources {
   private async openFiles(all: FileSet, files: readonly DataFile[]): Promise<Dataset> {
     if (files.length > 0 || all.storedColumns) return this.reader.open({ ...all, files });
     // With no rows to give, the columns still have to come from somewhere.
-    const sample = await this.reader.open({ ...all, files: all.files.slice(0, 1) });
+    const sample = await this.reader.open({
+      ...all,
+      files: all.columnsFrom ? [all.columnsFrom] : all.files.slice(0, 1),
+    });
     return { ...sample, files: [], verified: true, errorCount: 0, warnings: [] };
   }
 }

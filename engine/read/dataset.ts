@@ -20,6 +20,8 @@ export interface FileSet {
   readonly options: ReadOptions;
   /** A table's stored columns. The files may add to them or widen them. */
   readonly storedColumns?: readonly Field[];
+  /** A file to take the columns from, if a bookmark has left none to read. */
+  readonly columnsFrom?: DataFile;
   /** What was noticed while finding the files. The dataset passes it on. */
   readonly warnings?: readonly string[];
 }

@@ -1,22 +1,21 @@
 import type { CommittedFile } from '../../storage/committed.js';
 import { inParallel } from '../../storage/in-parallel.js';
 import type { Lake } from '../../storage/lake.js';
+import { isUnder } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
 import { MasticError } from '../../transforms/errors.js';
 import type { RunCommit } from '../commit/run-commit.js';
 import { Bookmark } from './bookmark.js';
+import type { JobBookmarkOption } from './bookmark-option.js';
 import { type BookmarkVersion, flatten, type Marks, stacked } from './layers.js';
 import { haveSameContent, isListedAs, markOf } from './marks.js';
-
-export const BOOKMARK_OPTIONS = ['job-bookmark-enable', 'job-bookmark-disable', 'job-bookmark-pause'] as const;
-
-/** `job-bookmark-pause` reads only what is new, and does not move the bookmark. */
-export type BookmarkOption = (typeof BOOKMARK_OPTIONS)[number];
 
 const FILES_NAMED = 5;
 
 /** A job's bookmark as one run sees it: fixed at the start, and moved by the run's commit. */
 export class RunBookmark {
   private readonly marks: Marks = new Map();
+  private readonly narrowed = new Set<string>();
   private filesRead = 0;
 
   private constructor(
@@ -25,22 +24,21 @@ export class RunBookmark {
     private readonly before: Marks,
   ) {}
 
-  /** Undefined if bookmarks are off. Otherwise `commit` will move the bookmark, unless it is paused. */
-  static async open(
-    lake: Lake,
-    job: string,
-    option: BookmarkOption,
-    commit: RunCommit,
-  ): Promise<RunBookmark | undefined> {
-    if (option === 'job-bookmark-disable') return undefined;
+  /** `commit` will move the bookmark past what the run takes, unless it is paused. */
+  static async open(lake: Lake, job: string, option: JobBookmarkOption, commit: RunCommit): Promise<RunBookmark> {
     const bookmark = new Bookmark(lake, job);
     const run = new RunBookmark(lake, bookmark, await bookmark.marks());
     if (option === 'job-bookmark-enable') commit.addRecord({ log: bookmark.log, change: () => run.advance() });
     return run;
   }
 
-  hasReadFrom(source: string): boolean {
-    return this.before.has(source);
+  hasReadUnder(source: string, location: Location): boolean {
+    return [...(this.before.get(source)?.keys() ?? [])].some((path) => isUnder(this.lake.fromStored(path), location));
+  }
+
+  /** Whether `take` held back any file of `source`. */
+  hasLeftOut(source: string): boolean {
+    return this.narrowed.has(source);
   }
 
   /** The files that `source` has yet to read, with a warning if any were rewritten. The commit marks them as read. */
@@ -60,6 +58,7 @@ export class RunBookmark {
     // A file that was only touched gets its new mark too, so that it is not hashed for ever.
     if (marked.length > 0) this.marks.set(source, new Map(marked.map(({ path, mark }) => [path, mark])));
     this.filesRead += unread.length;
+    if (unread.length < listed.length) this.narrowed.add(source);
 
     const rewritten = unread.filter(({ old }) => old !== undefined).map(({ file }) => file.path);
     const warnings = rewritten.length === 0 ? [] : [rewrittenWarning(source, rewritten)];

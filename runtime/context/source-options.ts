@@ -17,8 +17,10 @@ export interface SourceOptions extends ReadOptions {
 export type SourceLocation =
   { readonly path: string; readonly table?: never } | { readonly table: string; readonly path?: never };
 
+export const SOURCE_OPTION_NAMES = ['path', 'table', 'pushDownPredicate', 'maxErrors', ...READ_OPTION_NAMES];
+
 export function sourceSpec(owner: string, given: SourceLocation & SourceOptions, name?: string): SourceSpec {
-  checkOptionNames(owner, given, ['path', 'table', 'pushDownPredicate', 'maxErrors', ...READ_OPTION_NAMES]);
+  checkOptionNames(owner, given, SOURCE_OPTION_NAMES);
   const { path, table, pushDownPredicate, maxErrors, ...readOptions } = given;
   if ((typeof path === 'string') === (typeof table === 'string')) {
     throw invalidArgument(

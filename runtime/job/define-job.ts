@@ -1,6 +1,7 @@
 import { checkMaxErrors } from '../../transforms/error-record.js';
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
+import { checkBookmarkSwitch } from '../bookmarks/bookmark-option.js';
 import { type Access, checkAccess } from '../context/access.js';
 import { type ArgumentSpecs, type Arguments, type ArgumentsOf, checkArgumentSpecs } from './arguments.js';
 import type { JobBuilder } from './graph.js';
@@ -27,6 +28,8 @@ export interface JobOptions<Specs extends ArgumentSpecs> {
   readonly access?: Access;
   /** Fails the run once more records than this have been set aside, wherever that was. */
   readonly maxErrors?: number;
+  /** Whether sources read only files that are new, unless `--job-bookmark-option` says otherwise. @default false */
+  readonly bookmark?: boolean;
 }
 
 /** A job, as a job file's default export. */
@@ -50,7 +53,16 @@ export function defineJob<const Specs extends ArgumentSpecs = Record<never, neve
   options: JobOptions<Specs>,
   build: (job: JobBuilder, args: ArgumentsOf<Specs>) => void,
 ): Job<Specs> {
-  checkOptionNames('defineJob', options, ['name', 'description', 'worker', 'args', 'triggers', 'access', 'maxErrors']);
+  checkOptionNames('defineJob', options, [
+    'name',
+    'description',
+    'worker',
+    'args',
+    'triggers',
+    'access',
+    'maxErrors',
+    'bookmark',
+  ]);
   if (typeof build !== 'function')
     throw invalidArgument(
       'defineJob takes its options, then a function',
@@ -59,6 +71,7 @@ export function defineJob<const Specs extends ArgumentSpecs = Record<never, neve
   checkArgumentSpecs(options.args ?? {});
   checkAccess(options.access ?? {});
   checkMaxErrors(options.maxErrors);
+  checkBookmarkSwitch(options.bookmark ?? false);
   return Object.freeze({
     ...options,
     kind: 'job',

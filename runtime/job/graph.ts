@@ -5,10 +5,11 @@ import type { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import type { SourceSpec } from '../../transforms/plan.js';
 import { Site } from '../../transforms/site.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
+import { checkBookmarkSwitch } from '../bookmarks/bookmark-option.js';
 import { type Access, checkAccess } from '../context/access.js';
 import type { Context } from '../context/context.js';
 import { checkSinkOptions, type SinkOptions } from '../context/sink.js';
-import { type SourceLocation, type SourceOptions, sourceSpec } from '../context/source-options.js';
+import { SOURCE_OPTION_NAMES, type SourceLocation, type SourceOptions, sourceSpec } from '../context/source-options.js';
 
 /** What a transform gives: one frame, or several by name. */
 export type NodeOutput = DynamicFrame | DynamicFrameCollection | Readonly<Record<string, DynamicFrame | undefined>>;
@@ -39,6 +40,12 @@ export class JobNode<Output = DynamicFrame> {
   }
 }
 
+/** How a job's source is read. */
+export interface JobSourceOptions extends SourceOptions {
+  /** `false` reads every file in each run, even with the job's bookmark on: for a lookup table. @default true */
+  readonly bookmark?: boolean;
+}
+
 export interface TransformOptions {
   /** What this transform reaches through `ctx`. */
   readonly access?: Access;
@@ -52,7 +59,7 @@ type InputValues<Given extends Inputs> = {
 };
 
 export type GraphNode = { readonly name: string; readonly site: Site; readonly inputs: Inputs } & (
-  | { readonly kind: 'source'; readonly source: SourceSpec }
+  | { readonly kind: 'source'; readonly source: SourceSpec; readonly bookmark: boolean }
   | {
       readonly kind: 'transform';
       readonly run: (inputs: never, ctx: Context) => unknown;
@@ -69,8 +76,12 @@ export class JobBuilder {
   isSealed = false;
 
   /** Rows from files or from a catalog table. Its name is also the key of its bookmark. */
-  source(name: string, options: SourceLocation & SourceOptions): JobNode {
-    return this.add(name, {}, () => ({ kind: 'source', source: sourceSpec('A source', options, name) }));
+  source(name: string, options: SourceLocation & JobSourceOptions): JobNode {
+    return this.add(name, {}, () => {
+      checkOptionNames('A source', options, [...SOURCE_OPTION_NAMES, 'bookmark']);
+      const { bookmark = true, ...rest } = options;
+      return { kind: 'source', source: sourceSpec('A source', rest, name), bookmark: checkBookmarkSwitch(bookmark) };
+    });
   }
 
   /** A step of your own. It gets its inputs' frames under the same names, and returns one frame, several or none. */

@@ -3,6 +3,9 @@ import type { FileSet } from '../../engine/read/dataset.js';
 import type { Lake } from '../../storage/lake.js';
 import { type MasticError, messageOf, quoted } from '../../transforms/errors.js';
 import type { SourceSpec } from '../../transforms/plan.js';
+import type { JobBookmarkOption } from '../bookmarks/bookmark-option.js';
+import { BookmarkedGraph } from '../bookmarks/bookmarked-graph.js';
+import { RunBookmark } from '../bookmarks/run-bookmark.js';
 import { checkDestination } from '../commit/destination.js';
 import { RunCommit } from '../commit/run-commit.js';
 import { type Access, isGranted, type Resources } from '../context/access.js';
@@ -27,6 +30,8 @@ export interface RunSettings {
   readonly args: Arguments;
   readonly observer: Observer;
   readonly database: DatabaseOptions;
+  /** Overrides the job's own `bookmark`. */
+  readonly jobBookmarkOption?: JobBookmarkOption;
   /** Stops the run, unless it is already committing. */
   readonly signal?: AbortSignal;
 }
@@ -46,6 +51,7 @@ export class JobRun implements Owner {
   private readonly commit: RunCommit;
   private readonly outputs = new Map<string, SinkResult>();
   private environment: Environment | undefined;
+  private bookmarked: BookmarkedGraph | undefined;
   private state: RunState = 'RUNNING';
   private endedAt: Date | undefined;
 
@@ -118,7 +124,7 @@ export class JobRun implements Owner {
     const files = await list();
     if ('path' in source) this.reach('read', 'paths', source.path);
     else this.reach('read', 'tables', source.table);
-    return files;
+    return this.bookmarked?.narrow(source, files) ?? files;
   }
 
   reach(use: keyof Access, kind: keyof Resources, name: string): void {
@@ -140,11 +146,26 @@ export class JobRun implements Owner {
         Promise.reject(asMasticError(thrown, node.site)),
       );
     }
-    await new GraphRunner(environment, this.nodes, {
+    await new GraphRunner(environment, await this.nodesToRun(environment), {
       sink: async ({ name, options }, frame) =>
         void this.outputs.set(name, await writeSink(environment, frame.plan, options, name)),
       around: (node, work) => this.track(this.nodeRecords[this.nodes.indexOf(node)], work),
     }).runAll();
+  }
+
+  private async nodesToRun(environment: Environment): Promise<readonly GraphNode[]> {
+    const { lake, jobBookmarkOption } = this.settings;
+    const option = jobBookmarkOption ?? (this.definition.bookmark ? 'job-bookmark-enable' : 'job-bookmark-disable');
+    if (option === 'job-bookmark-disable') return this.nodes;
+    const bookmark = await RunBookmark.open(lake, this.job, option, this.commit);
+    this.bookmarked = new BookmarkedGraph(environment, this.nodes, bookmark);
+    const wanted = await this.bookmarked.nodesToRun();
+    for (const [index, node] of this.nodes.entries()) {
+      if (wanted.includes(node)) continue;
+      this.nodeRecords[index].state = 'SKIPPED';
+      if (node.kind === 'sink') this.outputs.set(node.name, { path: lake.resolve(node.options.path), rows: 0 });
+    }
+    return wanted;
   }
 
   private async track<T>(node: NodeRecord, work: () => Promise<T>): Promise<T> {

@@ -1,6 +1,7 @@
 import type { Lake } from '../../storage/lake.js';
 import { invalidArgument } from '../../transforms/errors.js';
-import { checkOptionNames } from '../../transforms/suggest.js';
+import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
+import { BOOKMARK_OPTIONS, type JobBookmarkOption } from '../bookmarks/bookmark-option.js';
 import {
   CONTEXT_OPTION_NAMES,
   type ContextOptions,
@@ -21,6 +22,8 @@ export type RunResult = Pick<
 
 export interface RunJobOptions<Specs extends ArgumentSpecs> extends ContextOptions {
   readonly args?: Partial<ArgumentsOf<Specs>>;
+  /** Overrides the job's own `bookmark`. */
+  readonly jobBookmarkOption?: JobBookmarkOption;
   /** Stops the run. */
   readonly signal?: AbortSignal;
 }
@@ -31,7 +34,7 @@ export async function runJob<Specs extends ArgumentSpecs>(
   options: RunJobOptions<Specs> = {},
 ): Promise<RunResult> {
   if (job?.kind !== 'job') throw invalidArgument('runJob takes a job', 'Pass what defineJob returned.');
-  checkOptionNames('runJob', options, [...CONTEXT_OPTION_NAMES, 'args', 'signal']);
+  checkOptionNames('runJob', options, [...CONTEXT_OPTION_NAMES, 'args', 'jobBookmarkOption', 'signal']);
   const lake = openLake(options.lake);
   const args = resolveArguments(job.name, job.args, options.args ?? {});
   const run = new JobRun(job, {
@@ -39,6 +42,10 @@ export async function runJob<Specs extends ArgumentSpecs>(
     args,
     observer: observerOf(options),
     database: databaseOptions(options),
+    jobBookmarkOption:
+      options.jobBookmarkOption === undefined
+        ? undefined
+        : oneOf('jobBookmarkOption', options.jobBookmarkOption, BOOKMARK_OPTIONS),
     signal: options.signal,
   });
   const record = await run.execute();

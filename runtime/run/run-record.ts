@@ -11,7 +11,8 @@ export interface NodeRecord {
   readonly name: string;
   readonly kind: 'source' | 'transform' | 'sink';
   readonly inputs: readonly string[];
-  state: 'WAITING' | 'RUNNING' | 'SUCCEEDED' | 'FAILED';
+  /** `SKIPPED` if a bookmark left it nothing new. */
+  state: 'WAITING' | 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'SKIPPED';
   seconds?: number;
 }
 

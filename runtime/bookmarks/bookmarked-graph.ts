@@ -1,0 +1,116 @@
+import { checkPushDown, pruneFiles } from '../../engine/analyze/partition-pruning.js';
+import type { FileSet } from '../../engine/read/dataset.js';
+import { codeOf } from '../../storage/errors.js';
+import { isS3 } from '../../storage/locations.js';
+import { quoted } from '../../transforms/errors.js';
+import type { SourceSpec } from '../../transforms/plan.js';
+import type { Environment } from '../context/environment.js';
+import { createLogger } from '../context/logger.js';
+import type { GraphNode } from '../job/graph.js';
+import { asMasticError } from '../job/user-errors.js';
+import type { RunBookmark } from './run-bookmark.js';
+
+type SourceNode = Extract<GraphNode, { kind: 'source' }>;
+
+/** Applies a bookmark to a run: narrows its sources to their new files, and its graph to the nodes with work to do. */
+export class BookmarkedGraph {
+  private readonly sources: readonly SourceNode[];
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly nodes: readonly GraphNode[],
+    private readonly bookmark: RunBookmark,
+  ) {
+    this.sources = nodes.filter((node): node is SourceNode => node.kind === 'source' && node.bookmark);
+  }
+
+  /** The files of `all` that this run reads. Those that the source's predicate rules out stay new. */
+  async narrow(source: SourceSpec, all: FileSet): Promise<FileSet> {
+    const { environment } = this;
+    const node = this.sources.find((each) => each.source === source);
+    if (node === undefined) return all;
+    let wanted = all.files;
+    if (source.predicate) {
+      checkPushDown(source.predicate, all);
+      wanted = await pruneFiles(all, [source.predicate], (plan) => environment.engine.collect(plan));
+    }
+    const { files, warnings } = await this.bookmark.take(node.name, wanted);
+    for (const warning of warnings) environment.warn(warning, node.name);
+    this.inform(`New files: ${files.length} of ${wanted.length}`, node.name);
+    return { ...all, files, columnsFrom: all.files.at(-1) };
+  }
+
+  /**
+   * Leaves out what only sources with nothing new lead to: on no rows, a fit would fail and an overwrite would empty
+   * its path. If no source has anything new, that is the whole graph.
+   */
+  async nodesToRun(): Promise<GraphNode[]> {
+    const hasNews = await Promise.all(this.sources.map((node) => this.hasNewFiles(node)));
+    if (this.sources.length > 0 && !hasNews.includes(true)) {
+      this.inform('Nothing is new since the bookmark, so nothing was written');
+      return [];
+    }
+    const withNews = this.downstreamOf(this.sources.filter((_, index) => hasNews[index]));
+    const bookmarked = this.downstreamOf(this.sources);
+    const wanted = new Set<string>();
+    for (const { name, inputs } of this.nodes.toReversed()) {
+      if (withNews.has(name) || !bookmarked.has(name)) wanted.add(name);
+      if (wanted.has(name)) for (const input of Object.values(inputs)) wanted.add(input.name);
+    }
+    const nodes = this.nodes.filter(({ name }) => wanted.has(name));
+    this.warnOfOverwrites(nodes);
+    return nodes;
+  }
+
+  private async hasNewFiles({ name, source, site }: SourceNode): Promise<boolean> {
+    const { engine, lake } = this.environment;
+    try {
+      return (await engine.list(source)).files.length > 0;
+    } catch (thrown) {
+      // A landing folder is often cleared once it has been read. On S3, that leaves nothing by its name.
+      const location = 'path' in source ? lake.resolve(source.path) : undefined;
+      const isEmpty =
+        codeOf(thrown) === 'EMPTY_SOURCE' || (codeOf(thrown) === 'PATH_NOT_FOUND' && isS3(location ?? ''));
+      if (!isEmpty || !location || !this.bookmark.hasReadUnder(name, location)) throw asMasticError(thrown, site);
+      this.inform(`${location} holds no files now`, name);
+      return false;
+    }
+  }
+
+  private warnOfOverwrites(nodes: readonly GraphNode[]): void {
+    const partial = this.downstreamOf(this.sources.filter(({ name }) => this.bookmark.hasLeftOut(name)));
+    for (const node of nodes) {
+      if (node.kind !== 'sink' || (node.options.mode ?? 'append') === 'append' || !partial.has(node.name)) continue;
+      const { path } = node.options;
+      const destination = this.environment.lake.resolve(path);
+      // A job that reads its own output in full is merging into it, and loses nothing.
+      const merges = nodes.some(
+        (other) =>
+          other.kind === 'source' &&
+          !other.bookmark &&
+          this.downstreamOf([other]).has(node.name) &&
+          ('path' in other.source
+            ? this.environment.lake.resolve(other.source.path) === destination
+            : other.source.table === node.options.table),
+      );
+      if (merges) continue;
+      this.environment.warn(
+        `The bookmark leaves out files that were read before, so what this run overwrites in ${quoted(path)} is replaced by rows from new files only. To keep the earlier rows, append, or give the source bookmark: false.`,
+        node.name,
+      );
+    }
+  }
+
+  /** The names of `starts` and of every node that they lead to. */
+  private downstreamOf(starts: readonly GraphNode[]): Set<string> {
+    const names = new Set(starts.map(({ name }) => name));
+    for (const { name, inputs } of this.nodes) {
+      if (Object.values(inputs).some((input) => names.has(input.name))) names.add(name);
+    }
+    return names;
+  }
+
+  private inform(message: string, node?: string): void {
+    createLogger(node, (entry) => this.environment.owner.observer.log?.(entry)).info(message);
+  }
+}
