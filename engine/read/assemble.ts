@@ -140,7 +140,7 @@ function wantedTypes(
 function driftOf({ type }: DescribedColumn, stored: Field | undefined, { storedColumns }: FileSet): string[] {
   if (!storedColumns) return [];
   if (!stored) return ['is in the files but not yet in the table, and was added.'];
-  return sameType(type, stored.type)
+  return sameType(type, stored.type) || stored.type.kind === 'null'
     ? []
     : [`was widened from ${typeName(stored.type)} to ${typeName(type)} to fit the files.`];
 }

@@ -8,6 +8,8 @@ import { SourceFile, type Workspace } from './source-file.js';
 
 /** Up to this many runs of like files are scanned in turn, which keeps rows in the order of their files. */
 const MOST_RUNS = 32;
+/** DuckDB copies a scan's list of partition values for each file, which for one long list would take quadratic time. */
+const MOST_PARTITIONED_FILES = 200;
 /** DuckDB parses a chain of unions by recursion, to a limited depth. */
 const UNION_WIDTH = 64;
 
@@ -27,26 +29,28 @@ export async function scanSql(workspace: Workspace, dataset: Dataset, { allColum
   }
 
   const columns = dataset.columns.map((column, at) => ({ ...column, plan: reading.plans[at] }));
-  const selects = groupsOf(files).map((group) => {
-    const layout = reading.layouts[files[group[0]].layout];
-    const scan = {
-      paths: group.map((at) => paths[at]),
-      layout,
-      columns,
-      recordPlan: reading.recordPlan,
-      verified,
-      allColumns,
-    };
-    const { values, fileIndex, from } = format.select(scan);
-    const keys = partitionKeys.map((key, position) =>
-      partitionSql(
-        key,
-        group.map((at) => files[at].partition[position]),
-        fileIndex,
-      ),
-    );
-    return `SELECT ${named([...values, ...keys])} FROM ${from}`;
-  });
+  const selects = groupsOf(files)
+    .flatMap((group) => (partitionKeys.length > 0 ? inPieces(group) : [group]))
+    .map((group) => {
+      const layout = reading.layouts[files[group[0]].layout];
+      const scan = {
+        paths: group.map((at) => paths[at]),
+        layout,
+        columns,
+        recordPlan: reading.recordPlan,
+        verified,
+        allColumns,
+      };
+      const { values, fileIndex, from } = format.select(scan);
+      const keys = partitionKeys.map((key, position) =>
+        partitionSql(
+          key,
+          group.map((at) => files[at].partition[position]),
+          fileIndex,
+        ),
+      );
+      return `SELECT ${named([...values, ...keys])} FROM ${from}`;
+    });
   return unionAll(selects);
 }
 
@@ -68,11 +72,16 @@ function groupsOf(files: readonly DatasetFile[]): number[][] {
   return runs.length <= MOST_RUNS ? runs : [...byLayout.values()];
 }
 
+function inPieces(group: readonly number[]): number[][] {
+  const size = MOST_PARTITIONED_FILES;
+  return Array.from({ length: Math.ceil(group.length / size) }, (_, at) => group.slice(at * size, (at + 1) * size));
+}
+
 function partitionSql({ type }: Field, values: readonly (string | null)[], fileIndex: string): string {
   if (values.every((value) => value === values[0])) {
     return values[0] === null ? sqlNull(type) : `CAST(${sqlString(values[0])} AS ${sqlType(type)})`;
   }
-  // One string binds many times faster than a list of thousands.
+  // One string binds many times faster than a list of hundreds.
   const list = `from_json(${sqlString(JSON.stringify(values))}, '["VARCHAR"]')`;
   return `CAST(${list} AS ${sqlType(type)}[])[CAST(${fileIndex} AS BIGINT) + 1]`;
 }

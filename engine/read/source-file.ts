@@ -10,6 +10,8 @@ import { LIMITS, MEBIBYTE, option, pastLimit, unreadable } from './problems.js';
 export const SMALL_SAMPLE_BYTES = MEBIBYTE / 8;
 /** Below this size, reading a file here is quicker than asking DuckDB to. */
 export const WORTH_A_QUERY_BYTES = MEBIBYTE / 2;
+/** From this size, DuckDB is left to pass over a file's bad records. A smaller file is rewritten without them. */
+export const SKIPS_BAD_RECORDS_FROM = 8 * MEBIBYTE;
 const TAIL_BYTES = MEBIBYTE / 16;
 const CHUNK_BYTES = 2 * MEBIBYTE;
 /** Roughly how much text shrinks. */

@@ -32,7 +32,8 @@ function tableFormat(sniff: Sniffer): Format<TableLayout, readonly ValueProfile[
     survey: (file, request) => survey(file, request, false),
     async verify(file, sample, request) {
       const { direct, compression } = sample.layout;
-      if (!direct || contentSize(file.size, compression) < WORTH_A_QUERY_BYTES) return survey(file, request, true);
+      if (!direct || sample.errorCount > 0 || contentSize(file.size, compression) < WORTH_A_QUERY_BYTES)
+        return survey(file, request, true);
       await file.checkIntact();
       return (await verifyInEngine(request.database, await file.local(), sample)) ?? survey(file, request, true);
     },
@@ -91,7 +92,8 @@ async function surveyRows(
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at];
       if (cell === null || (nullValues.size > 0 && nullValues.has(unpadded(cell)))) continue;
-      profilers[at].add(layout.trim ? unpadded(cell) : cell);
+      const value = layout.trim ? unpadded(cell) : cell;
+      if (value !== '' || !(layout.trim || layout.emptyIsNull)) profilers[at].add(value);
       if (profile[at].text === undefined) sums[at] += Number(cell) || 0;
     }
   };
@@ -105,6 +107,11 @@ async function surveyRows(
   }
 
   const warnings = [...text.warnings, ...sniffed.warnings];
+  if (layout.dialect?.quote === '' && request.options.quote === undefined) {
+    warnings.push(
+      `has quotes out of place, so all its quotes were read as text. To change that, set ${option('quote')}.`,
+    );
+  }
   const { totals } = reader;
   const { dropTotals } = request.options;
   const dropsTotals = (verified && totals && (dropTotals ?? isTotalsRow(totals, profile, sums))) || undefined;

@@ -1,11 +1,11 @@
-import { sqlNull, sqlString } from '../../sql-text.js';
+import { sqlNull, sqlString, sqlType } from '../../sql-text.js';
 import { compressionSql } from '../compression.js';
 import { fileList } from '../file-list-sql.js';
 import type { Scan, Selection } from '../format.js';
 import { finder } from '../names.js';
 import { LIMITS } from '../problems.js';
 import type { ValuePlan } from '../values/infer.js';
-import { unpaddedSql, valueSql } from '../values/value-sql.js';
+import { castsAsItIs, unpaddedSql, valueSql } from '../values/value-sql.js';
 import type { TableLayout } from './layout.js';
 
 /** The fields that no column shows, because they have neither a name nor a value. */
@@ -13,10 +13,10 @@ export type UnusedNames = readonly string[];
 
 const field = (position: number): string => `c${position}`;
 
-/** DuckDB's reader for files of one layout, with every field as text. */
-export function readCsvSql(paths: readonly string[], layout: TableLayout): string {
+/** DuckDB's reader for files of one layout, with each field as text unless `types` has another type for it. */
+export function readCsvSql(paths: readonly string[], layout: TableLayout, types: readonly string[] = []): string {
   const { direct, dialect, header, compression, names } = layout;
-  const columns = names.map((_, position) => `${field(position)}: 'VARCHAR'`);
+  const columns = names.map((_, position) => `${field(position)}: '${types[position] ?? 'VARCHAR'}'`);
   const asItStands = direct && dialect;
   const { delimiter, quote, escape: escapeMark } = asItStands ? dialect : { delimiter: ',', quote: '"', escape: '"' };
   const settings = {
@@ -28,6 +28,7 @@ export function readCsvSql(paths: readonly string[], layout: TableLayout): strin
     new_line: direct?.lineEnd === '\r\n' ? "'\\r\\n'" : "'\\n'",
     header: Boolean(asItStands && header),
     compression: compressionSql(asItStands ? compression : 'none'),
+    ignore_errors: direct?.skipsBadRows ?? false,
     allow_quoted_nulls: layout.emptyIsNull,
     ...(layout.hasLongRows && { max_line_size: LIMITS.recordLength * 3, buffer_size: LIMITS.recordLength * 3 + 1 }),
   };
@@ -72,11 +73,16 @@ export function selectCsv(scan: Scan<TableLayout, ValuePlan, UnusedNames>): Sele
     (position) => layout.names[position],
     columns.map(({ name }) => name),
   );
+  const readsTypes = verified && !layout.trim && !layout.nullValues?.length && !layout.hasBlankRows;
+  const types: string[] = [];
   const values = columns.map((column) => {
-    const position = positionOf(column.name);
-    return position === undefined
-      ? sqlNull(column.type)
-      : valueSql(cellSql(position, layout), column, column.plan, verified);
+    const { name, type, plan } = column;
+    const position = positionOf(name);
+    if (position === undefined) return sqlNull(type);
+    const isPlain = readsTypes && !plan.padded && !plan.claimed && plan.forms.length > 0 && castsAsItIs(plan);
+    if (!isPlain) return valueSql(cellSql(position, layout), column, plan, verified);
+    types[position] = sqlType(type);
+    return field(position);
   });
 
   const surprises = !verified && layout.direct ? [isSuspectSql(layout)] : [];
@@ -92,6 +98,6 @@ export function selectCsv(scan: Scan<TableLayout, ValuePlan, UnusedNames>): Sele
   return {
     values,
     fileIndex: fileList(scan.paths).fileIndex,
-    from: `${readCsvSql(scan.paths, layout)} WHERE ${guarded}`,
+    from: `${readCsvSql(scan.paths, layout, types)} WHERE ${guarded}`,
   };
 }

@@ -43,7 +43,11 @@ export function isValue(cell: Cell | undefined): boolean {
 /** Whether a quoted stretch has swallowed what are really rows of their own. */
 export function swallowsRows(text: string, delimiter: string, width: number): boolean {
   const lines = text.split(/\r\n?|\n/);
-  return width > 1 && lines.length > 1 && lines.every((line) => line.split(delimiter).length === width);
+  return (
+    width > 1 &&
+    lines.length > 1 &&
+    lines.every((line) => !line.startsWith(delimiter) && line.split(delimiter).length === width)
+  );
 }
 
 /** Works out how fields are separated and quoted. */

@@ -29,7 +29,7 @@ export interface TableLayout extends TextLayout {
   readonly nullValues?: readonly string[];
   readonly dropsTotals?: boolean;
   /** How DuckDB reads the file as it stands. Absent if it has to be rewritten first. */
-  readonly direct?: { readonly lineEnd: string };
+  readonly direct?: { readonly lineEnd: string; readonly skipsBadRows?: boolean };
   readonly hasBlankRows?: boolean;
   readonly hasLongRows?: boolean;
 }
@@ -139,6 +139,7 @@ function namesOf(header: readonly Cell[], body: readonly SampleRow[], width: num
 
 /** Whether a space follows each delimiter. */
 function isSpacedOut(rows: readonly SampleRow[], { delimiter, quote }: Dialect): boolean {
+  if (!rows.some((row) => row.text.includes(`${delimiter} `))) return false;
   const outsideQuotes = (text: string): string =>
     quote
       ? text

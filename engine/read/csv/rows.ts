@@ -1,5 +1,6 @@
 import type { ErrorRecord } from '../../../transforms/error-record.js';
 import { counted, MEBIBYTE } from '../problems.js';
+import { SKIPS_BAD_RECORDS_FROM } from '../source-file.js';
 import { LineSplitter } from '../text/line-splitter.js';
 import { type Splitter, type TextSource, UTF8 } from '../text/text-source.js';
 import { unpadded } from '../values/forms.js';
@@ -32,6 +33,7 @@ export class RowReader implements RowSink {
   /** The last row, if it is labelled as a total. It is in no batch. */
   totals: Cell[] | undefined;
   private irregular = false;
+  private hasMisfitRows = false;
   private expectsHeader: boolean;
   private batch: RowBatch = { rows: [], errors: [] };
   private readonly splitter: Splitter;
@@ -63,7 +65,9 @@ export class RowReader implements RowSink {
     const [lineEnd = '\n', other] = splitter.lineEnds;
     const isPlain =
       layout.encoding === UTF8 && layout.skipLines === 0 && /^[^ \u0080-\uffff]$/.test(layout.dialect?.delimiter ?? '');
-    return isPlain && !other && lineEnd !== '\r' ? { lineEnd } : undefined;
+    if (!isPlain || other || lineEnd === '\r') return undefined;
+    if (!this.hasMisfitRows) return { lineEnd };
+    return this.text.file.size >= SKIPS_BAD_RECORDS_FROM ? { lineEnd, skipsBadRows: true } : undefined;
   }
 
   row(cells: Cell[], line: number, text: string): void {
@@ -76,18 +80,23 @@ export class RowReader implements RowSink {
         this.irregular = true;
       return;
     }
-    if (cells.length !== names.length) this.irregular = true;
     if (this.expectsHeader) {
       this.expectsHeader = false;
-      if (/[\r\n]/.test(text)) this.irregular = true;
+      if (cells.length !== names.length || /[\r\n]/.test(text)) this.irregular = true;
     } else if (header && header.length > 1 && cells[1] === header[1] && isSameRow(cells, header)) {
       this.bad('the header is repeated', line, text);
     } else if (
       cells.length < fewestFields ||
       (cells.length > names.length && !cells.slice(names.length).every(isBlank))
     ) {
-      this.bad(`the row has ${counted(cells.length, 'field')}, not ${names.length}`, line, text);
+      this.hasMisfitRows = true;
+      this.batch.errors.push({
+        reason: `the row has ${counted(cells.length, 'field')}, not ${names.length}`,
+        record: text,
+        line,
+      });
     } else {
+      if (cells.length !== names.length) this.irregular = true;
       if (dialect?.quote && this.splitter.line > line + 1) {
         this.swallowedRows ||= swallowsRows(text, dialect.delimiter, names.length);
       }

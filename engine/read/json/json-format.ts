@@ -3,8 +3,8 @@ import { quoted } from '../../../transforms/errors.js';
 import { didYouMean } from '../../../transforms/suggest.js';
 import { ErrorTally } from '../error-tally.js';
 import type { Format, SurveyRequest } from '../format.js';
-import { MEBIBYTE, Misfit, option, unreadable } from '../problems.js';
-import { contentSize, type SourceFile, WORTH_A_QUERY_BYTES } from '../source-file.js';
+import { Misfit, option, unreadable } from '../problems.js';
+import { contentSize, SKIPS_BAD_RECORDS_FROM, type SourceFile, WORTH_A_QUERY_BYTES } from '../source-file.js';
 import { TextSource, UTF8, withText } from '../text/text-source.js';
 import { describeJson, type JsonSurvey } from './describe.js';
 import { type JsonLayout, type JsonPlan, type RecordPlan, selectJson } from './json-sql.js';
@@ -12,8 +12,6 @@ import { RecordReader } from './record-reader.js';
 import { fieldsOf, type Shape } from './shape.js';
 import { verifyInEngine } from './verify-in-engine.js';
 
-/** A smaller file with bad lines is rewritten without them, so that it can be scanned the fast way. */
-const SKIPS_BAD_LINES_FROM = 8 * MEBIBYTE;
 /** CloudTrail's, and that of S3, SNS and Kinesis events. */
 const AWS_WRAPPER = 'Records';
 
@@ -103,7 +101,7 @@ async function read(
 
   const { splitter, builder } = reader;
   const hasBadLines = tally.errorCount > 0;
-  const isPlain = encoding === UTF8 && bytes[0] !== 0xef && (!hasBadLines || file.size >= SKIPS_BAD_LINES_FROM);
+  const isPlain = encoding === UTF8 && bytes[0] !== 0xef && (!hasBadLines || file.size >= SKIPS_BAD_RECORDS_FROM);
   const framing = isPlain ? splitter.framing : undefined;
   const layout = {
     compression,

@@ -26,8 +26,10 @@ export interface JsonPlan {
   readonly shape: Shape;
 }
 
-/** The keys that no column shows, because they are partition keys, are part of this. */
+/** The shape of whole records, with the keys that no column shows because they are partition keys. */
 export type RecordPlan = Shape;
+
+type JsonScan = Scan<JsonLayout, JsonPlan, RecordPlan>;
 
 function settings({ framing, compression, hasBadLines, hasLongRecords }: JsonLayout): string {
   return [
@@ -45,53 +47,62 @@ export const readRecordsSql = (paths: readonly string[], layout: JsonLayout): st
 export const hasShapeSql = (json: string, shape: Shape): string =>
   fullMatch(json, `${shapePattern(shape, 'duckdb')}\\s*`);
 
-export function selectJson(scan: Scan<JsonLayout, JsonPlan, RecordPlan>): Selection {
-  const plans = scan.columns.map(({ plan }) => plan).filter(({ keys }) => keys.length > 0);
-  const checksRecords = !scan.verified && scan.allColumns;
-  const byKey = plans.length > 0 && arePlainKeys(plans) && !checksRecords && !scan.layout.hasBadLines;
-  return byKey ? selectByKey(scan) : selectFromRecords(scan, checksRecords);
-}
+export function selectJson(scan: JsonScan): Selection {
+  const { columns, paths, layout, verified } = scan;
+  const checksRecords = !verified && scan.allColumns;
+  const checksValues = !verified && !checksRecords;
+  const plans = columns.map(({ plan }) => plan).filter(({ keys }) => keys.length > 0);
+  if (plans.length === 0 || !arePlainKeys(plans)) return selectByPointer(scan, checksRecords, checksValues);
 
-/** The fast way: DuckDB converts only the keys that the query uses. */
-function selectByKey({ columns, verified, paths, layout }: Scan<JsonLayout, JsonPlan>): Selection {
-  const read: string[] = [];
+  const read: (readonly [key: string, type: string])[] = [];
   const values = columns.map((column) => {
     const [key] = column.plan.keys;
     if (key === undefined) return sqlNull(column.type);
     const conversion = conversionOf(column.plan.shape, column);
-    read.push(`${sqlName(key)}: ${sqlString(verified ? conversion.readAs : 'JSON')}`);
-    const value = `records.${sqlName(key)}`;
-    return verified ? finished(conversion, value) : checkedSql(value, column);
+    read.push([sqlName(key), checksValues ? 'JSON' : conversion.readAs]);
+    const value = `record.${sqlName(key)}`;
+    return checksValues ? checkedSql(value, column) : finished(conversion, value);
   });
+  if (checksRecords || layout.hasBadLines) {
+    const struct = `STRUCT(${read.map((field) => field.join(' ')).join(', ')})`;
+    return { values, ...fromRecordText(scan, `from_json(json, ${sqlString(JSON.stringify(struct))})`, checksRecords) };
+  }
+  // The fast way: DuckDB converts only the keys that the query uses.
   const { files, fileIndex } = fileList(
     paths,
-    columns.flatMap(({ plan }) => plan.keys),
+    plans.flatMap(({ keys }) => keys),
   );
-  const from = `read_json(${files}, ${settings(layout)}, records = true, columns = {${read.join(', ')}}) AS records`;
-  return { values, fileIndex, from };
+  const types = read.map(([key, type]) => `${key}: ${sqlString(type)}`).join(', ');
+  return {
+    values,
+    fileIndex,
+    from: `read_json(${files}, ${settings(layout)}, records = true, columns = {${types}}) AS record`,
+  };
 }
 
-/** For when the text of each record has to be seen. */
-function selectFromRecords(scan: Scan<JsonLayout, JsonPlan, RecordPlan>, checksRecords: boolean): Selection {
-  const { columns, paths, layout } = scan;
+/** For keys that DuckDB cannot be given as the names of columns. */
+function selectByPointer(scan: JsonScan, checksRecords: boolean, checksValues: boolean): Selection {
   const pointers: string[] = [];
-  const values = columns.map((column) => {
+  const values = scan.columns.map((column) => {
     const { keys, shape } = column.plan;
     if (keys.length === 0) return sqlNull(column.type);
-    const json = `coalesce(${keys.map((key) => presentSql(`members[${pointers.push(pointerSql(key))}]`)).join(', ')})`;
-    return scan.verified || checksRecords ? fromJsonSql(json, conversionOf(shape, column)) : checkedSql(json, column);
+    const json = `coalesce(${keys.map((key) => presentSql(`record[${pointers.push(pointerSql(key))}]`)).join(', ')})`;
+    return checksValues ? checkedSql(json, column) : fromJsonSql(json, conversionOf(shape, column));
   });
+  return { values, ...fromRecordText(scan, `json_extract(json, [${pointers.join(', ') || "'/'"}])`, checksRecords) };
+}
+
+/** Rows that have, as `record`, what `parse` makes of the text of each record. */
+function fromRecordText(scan: JsonScan, parse: string, checksRecords: boolean): Omit<Selection, 'values'> {
   const isObject = "starts_with(json, '{')";
   const fits = checksRecords ? hasShapeSql('json', scan.recordPlan) : isObject;
   const keep = scan.verified
     ? isObject
     : `CASE WHEN ${fits} THEN true ELSE error('A record is not like those of the sample') END`;
-  const members = `json_extract(json, [${pointers.join(', ') || "'/'"}])`;
-  const { fileIndex } = fileList(paths);
+  const { fileIndex } = fileList(scan.paths);
   return {
-    values,
     fileIndex,
-    from: `(SELECT ${members} AS members, ${fileIndex} FROM ${readRecordsSql(paths, layout)} WHERE ${keep})`,
+    from: `(SELECT ${parse} AS record, ${fileIndex} FROM ${readRecordsSql(scan.paths, scan.layout)} WHERE ${keep})`,
   };
 }
 

@@ -55,10 +55,10 @@ export class RecordSplitter implements Splitter {
     const parser = new JsonParser(text);
     for (let start = 0; ; start = parser.at) {
       const next = parser.peek();
-      if (next === '' && !last) return this.passSpace(text, start, text.length - Number(text.endsWith('\r')));
-      this.passSpace(text, start, parser.at);
-      if (next === '') break;
       const from = parser.at;
+      if (next === '' && !last) return start;
+      this.passSpace(text.slice(start, from));
+      if (next === '') break;
       if (!last && text.length - from < LONGEST_TOKEN) return from;
       try {
         if (!this.step(parser, next, last)) return from;
@@ -72,14 +72,12 @@ export class RecordSplitter implements Splitter {
     return text.length;
   }
 
-  private passSpace(text: string, start: number, end: number): number {
-    if (end <= start) return start;
-    const space = text.slice(start, end);
+  private passSpace(space: string): void {
+    if (space === '') return;
     const lineStart = Math.max(space.lastIndexOf('\n'), space.lastIndexOf('\r')) + 1;
     if (lineStart > 0) this.indent = space.length - lineStart;
     if (space !== '\n' && /\r(?!\n)/.test(space)) this.framings.delete('newline_delimited');
     this.line += space === '\n' ? 1 : countLineEnds(space);
-    return end;
   }
 
   /** Takes one record or one piece of what holds them. False if it needs more text first. */

@@ -103,6 +103,7 @@ export async function withText<T>(
 }
 
 export function countLineEnds(text: string): number {
+  if (!text.includes('\n') && !text.includes('\r')) return 0;
   return text.match(/\r\n?|\n/g)?.length ?? 0;
 }
 

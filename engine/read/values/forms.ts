@@ -12,6 +12,7 @@ export const PADDING = ' \t\u00a0';
 /** What may stand between thousands, whichever the decimal mark is. */
 export const GROUP_SPACES = " \u00a0\u202f\u2009'’";
 
+const PLAIN_SIGN = '[-+]?';
 const SIGN = '[-+\u2212]?';
 const WHOLE = '(?:0|[1-9]\\d{0,14})';
 const EXPONENT = '[eE][-+]?(?:[0-2]?\\d?\\d|30[0-7])';
@@ -92,13 +93,15 @@ export type Family = 'marker' | 'boolean' | 'number' | 'date' | 'timestamp';
  * asks for at least as much of the column, so either answer gives the same type.
  */
 export const FORMS = {
-  integer: ['number', anyOf([SAFE_INTEGER, '[+\u2212](?:0|[1-9]\\d{0,5})'])],
-  pointEither: ['number', `${SIGN}${LEAD}\\.\\d{3}`],
-  point: ['number', SIGN + anyOf([fraction('\\.'), `${WHOLE}\\.`, `\\.\\d+(?:${EXPONENT})?`])],
+  integer: ['number', anyOf([SAFE_INTEGER, '\\+(?:0|[1-9]\\d{0,5})'])],
+  pointEither: ['number', `${PLAIN_SIGN}${LEAD}\\.\\d{3}`],
+  point: ['number', PLAIN_SIGN + anyOf([fraction('\\.'), `${WHOLE}\\.`, `\\.\\d+(?:${EXPONENT})?`])],
   // A bare 12E345 is more often a code, so the exponent needs a sign or a one-digit number before it.
-  exponent: ['number', SIGN + anyOf([`[1-9][eE]\\d\\d?`, `${WHOLE}[eE][-+](?:[0-2]?\\d?\\d|30[0-7])`])],
+  exponent: ['number', PLAIN_SIGN + anyOf([`[1-9][eE]\\d\\d?`, `${WHOLE}[eE][-+](?:[0-2]?\\d?\\d|30[0-7])`])],
   long: ['number', LONG_INTEGER],
   nonFinite: ['number', '[-+]?(?:NaN|nan|NAN|inf|Inf|INF|Infinity|infinity)'],
+  minusInteger: ['number', `\u2212${WHOLE}`],
+  minusPoint: ['number', `\u2212${WHOLE}\\.\\d+(?:${EXPONENT})?`],
   commaEither: ['number', `${SIGN}${LEAD},\\d{3}`],
   comma: ['number', SIGN + anyOf([fraction(','), `${LEAD}(?:\\.\\d{3}){1,4},\\d+`, `${SPACED},\\d+`])],
   commaGroups: ['number', `${SIGN}(?:${LEAD}(?:,\\d{3}){2,4}|[1-9]\\d?(?:,\\d\\d){1,4},\\d{3})`],

@@ -35,9 +35,9 @@ interface Inference extends Pick<ValuePlan, 'decimalMark' | 'dateOrder'> {
   readonly warning?: string;
 }
 
-const POINT_FORMS: readonly Form[] = ['point', 'commaGroups', 'groupedPoint'];
+const POINT_FORMS: readonly Form[] = ['point', 'minusPoint', 'commaGroups', 'groupedPoint'];
 const COMMA_FORMS: readonly Form[] = ['comma', 'pointGroups'];
-const FRACTION_FORMS: readonly Form[] = ['point', 'comma', 'groupedPoint', 'exponent', 'nonFinite'];
+const FRACTION_FORMS: readonly Form[] = ['point', 'minusPoint', 'comma', 'groupedPoint', 'exponent', 'nonFinite'];
 
 const exampleOf = (profile: ValueProfile, forms: readonly Form[]): string | undefined =>
   forms.map((form) => profile.forms[form]).find((example) => example !== undefined);

@@ -6,7 +6,7 @@ import { anyOf } from './patterns.js';
 export interface ValueProfile {
   /** An example of each form that was seen. */
   readonly forms: { [F in Form]?: string };
-  /** Whether a value had spaces around it, or was nothing else. */
+  /** Whether a value had spaces around it, or was blank without being null. */
   padded: boolean;
   markerCount: number;
   /** The first value that has no form. */
@@ -18,6 +18,7 @@ export interface ValueProfile {
 
 /** After this many values without a form, nothing more is learnt from a column. */
 export const PLAINLY_TEXT = 30;
+const NOTHING = '[^\\s\\S]';
 const LONGEST_EXAMPLE = 60;
 
 export const emptyProfile = (): ValueProfile => ({
@@ -40,9 +41,9 @@ export class Profiler {
 
   add(value: string): void {
     const { profile } = this;
-    if (profile.textCount >= PLAINLY_TEXT || value === '') return;
+    if (profile.textCount >= PLAINLY_TEXT) return;
     const text = unpadded(value);
-    if (text.length < value.length) profile.padded = true;
+    if (text.length < value.length || text === '') profile.padded = true;
     if (text === '') return;
     const form = hasForm(text, this.lastForm) ? this.lastForm : formOf(text);
     if (!form) {
@@ -68,6 +69,6 @@ export function mergeProfile(into: ValueProfile, other: ValueProfile): void {
 
 /** Matches the values that would add nothing to a profile with these forms. */
 export function knownPattern(forms: readonly Form[], padded: boolean): string {
-  const padding = padded ? `[${PADDING}]*` : '';
-  return `${padding}${anyOf(forms.map((form) => FORMS[form][1]))}?${padding}`;
+  const known = forms.length > 0 ? anyOf(forms.map((form) => FORMS[form][1])) : NOTHING;
+  return padded ? `[${PADDING}]*${known}?[${PADDING}]*` : known;
 }

@@ -83,20 +83,31 @@ function numberFits(number: string, type: DataType): string {
 
 type Spelling = Pick<ValuePlan, 'forms' | 'decimalMark' | 'dateOrder'>;
 
+const CASTABLE_FORMS: readonly Form[] = [
+  'integer',
+  'long',
+  'point',
+  'pointEither',
+  'exponent',
+  'nonFinite',
+  'boolean',
+  'isoDate',
+  'isoTime',
+];
+
+/** Whether DuckDB's own cast reads every one of these forms rightly. */
+export const castsAsItIs = ({ forms, decimalMark }: Spelling): boolean =>
+  decimalMark !== ',' && forms.every((form) => CASTABLE_FORMS.includes(form));
+
 /** Converts trimmed text that is known to have one of the plan's forms, or is empty. */
 function parsedSql(text: string, type: DataType, plan: Spelling): string {
   const cast = (value: string): string => `TRY_CAST(${value} AS ${sqlType(type)})`;
-  if (isNumeric(type)) {
-    const isGrouped = plan.decimalMark !== undefined || plan.forms.includes('spaceGroups');
-    const plain = cast(plainNumber(text, plan));
-    // Only a typographic minus sign can fail the first cast.
-    return isGrouped ? plain : `coalesce(${cast(text)}, ${cast(`replace(${text}, '\u2212', '-')`)})`;
-  }
-  if (!isTemporal(type)) return cast(text);
   const forms = plan.forms.filter((form) => form !== 'marker');
+  if (castsAsItIs({ ...plan, forms })) return cast(text);
+  if (isNumeric(type)) return cast(plainNumber(text, plan));
   if (!forms.every((form) => form.startsWith('iso'))) return cast(spelledTime(text, plan));
   // A cast to TIMESTAMP would drop the offset.
-  return forms.includes('isoOffset') ? `make_timestamp(epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)))` : cast(text);
+  return `make_timestamp(epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)))`;
 }
 
 function plainNumber(text: string, { decimalMark }: Pick<ValuePlan, 'decimalMark'>): string {

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { CsvTokenizer } from '#dist/engine/read/csv/tokenizer';
 import { RecordSplitter } from '#dist/engine/read/json/record-splitter';
+import { FORMS } from '#dist/engine/read/values/forms';
 import { readCsv, readFiles, readJson } from './reading.js';
 
 const runs = (numRuns: number) => ({
@@ -62,6 +63,8 @@ it('reads any table back, however it was saved', () =>
         };
         const csv = [...(header ? [names] : []), ...rows].map((row) => row.map(cell).join(delimiter)).join(lineEnd);
         const read = await readCsv(encode(csv + (lastLineEnd ? lineEnd : '')));
+        // A quoted line break can also be two rows with stray quotes. Then the reader must say which it took.
+        fc.pre(!(read.warnings.includes('--quote') && /[\t|]"q[^"]*[\r\n]/.test(csv)));
         expect(read).toMatchObject({
           schema: types.map((type, at) => `${names[at]} ${type}`).join(', '),
           rows,
@@ -71,6 +74,22 @@ it('reads any table back, however it was saved', () =>
     ),
     runs(150),
   ));
+
+it('has a value for every text that it takes for a number, a date or a boolean', async () => {
+  for (const [form, [family, pattern]] of Object.entries(FORMS).filter(([form]) => form !== 'marker')) {
+    const texts = fc.sample(fc.stringMatching(new RegExp(`^(?:${pattern})$`)), runs(60));
+    const options = {
+      dateOrder: form.startsWith('month') ? 'mdy' : 'dmy',
+      ...(form === 'commaEither' && { decimalMark: ',' }),
+    };
+    const { schema, rows } = await readCsv(`id;v\n${texts.map((value) => `1;${value}\n`).join('')}`, options);
+    expect(schema.replace(/long$|double$/, 'number'), form).toBe(`id long, v ${family}`);
+    expect(
+      texts.filter((_, at) => rows[at][1] === null),
+      form,
+    ).toEqual([]);
+  }
+});
 
 const key = fc.constantFrom('a', 'b', 'c d', "é'", 'x/y');
 const { value: json } = fc.letrec((tie) => ({

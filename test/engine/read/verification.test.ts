@@ -105,10 +105,19 @@ describe('a large file', () => {
     const { reader, dataset } = await open(
       tempFolder({ 'a.json': `${JSON_LINES.repeat(11)}{"id":\n7\n${JSON_LINES}` }),
     );
-    expect(dataset).toMatchObject({ rowCount: ROW_COUNT * 12, errorCount: 3 });
+    expect(dataset).toMatchObject({ rowCount: ROW_COUNT * 12, errorCount: 2 });
     expect(await reader.scanSql(dataset, { allColumns: false })).toContain('a.json');
     const rows = await scan(reader, dataset);
     expect([rows.length, rows.at(-1)]).toEqual([ROW_COUNT * 12, [199, 199.5, { x: [1] }, null, FILLER]]);
+  });
+
+  it('is scanned in place, without its short and long rows, if it is too large to be worth rewriting', async () => {
+    const body = CSV.slice(CSV.indexOf('\n') + 1);
+    const { reader, dataset } = await open(tempFolder({ 'a.csv': `${CSV}1,2\n${body.repeat(11)}1,2,3,4,5,6,7\n` }));
+    expect(dataset).toMatchObject({ rowCount: ROW_COUNT * 12, errorCount: 2 });
+    const sql = await reader.scanSql(dataset, { allColumns: false });
+    expect(sql).toContain('a.csv');
+    expect(await database.query(`SELECT count(s0)::INT AS n FROM (${sql})`)).toEqual([{ n: ROW_COUNT * 12 }]);
   });
 
   it('has its blank rows and its totals left out', async () => {
