@@ -4,7 +4,7 @@ import { Learner } from '../learning/learner.js';
 import { tooBigToTrain, trainingBudget } from '../learning/memory.js';
 import type { PredictionParams } from '../learning/params.js';
 import type { TrainingData } from '../learning/training-data.js';
-import { binRows, type Survey, storedBytes, surveyRows } from './bins/bin-rows.js';
+import { binRows, type Survey, surveyRows } from './bins/bin-rows.js';
 import type { Targets } from './bins/rows.js';
 import { workspaceRowBytes } from './grow/workspace.js';
 import type { TreeState } from './models/tree-model.js';
@@ -19,7 +19,7 @@ const HELD_SHARE = 0.125;
 function bytesNeeded(survey: Survey, [plan]: readonly TrainingPlan[], isWeighted: boolean, threads: number): number {
   const outputs = plan.kind === 'forest' ? 0 : plan.classCount > 2 ? plan.classCount : 1;
   const workspaceBytes = workspaceRowBytes(outputs) * fitsAtOnce(survey.rowCount, threads);
-  return storedBytes(survey) + survey.rowCount * ((isWeighted ? 16 : 8) + workspaceBytes);
+  return survey.binBytes + survey.rowCount * ((isWeighted ? 16 : 8) + workspaceBytes);
 }
 
 function checkHeldOut(owner: string, { heldOut, weights }: Targets): void {

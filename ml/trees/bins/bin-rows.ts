@@ -7,9 +7,6 @@ import type { BinLayout, BinnedRows, Targets } from './rows.js';
 import { type FeatureSample, RowSampler, type Rows } from './sample.js';
 import { ShardWriter } from './shard-writer.js';
 
-/** Bins up to this size are stored by column as well as by row. */
-const TWICE_STORED_BYTES = 256 * 2 ** 20;
-
 /** A learner's rows, which can be read more than once. */
 export type RowSource = Pick<TrainingData, 'scan'>;
 
@@ -104,16 +101,11 @@ export function surveyRows(source: RowSource, binnings: readonly Binning[], held
   });
 }
 
-/** What the bins will take as they are stored. */
-export function storedBytes({ binBytes }: Survey): number {
-  return binBytes <= TWICE_STORED_BYTES ? 2 * binBytes : binBytes;
-}
-
 /** Stores the rows once for each layout. Those that were not held are read again, and never exist as doubles. */
-export async function binRows(source: RowSource, { rowCount, layouts, binBytes, held }: Survey): Promise<BinnedRows[]> {
+export async function binRows(source: RowSource, { rowCount, layouts, held }: Survey): Promise<BinnedRows[]> {
   const start = (): { write(features: Rows, targets: TargetBatch): void; finish(): BinnedRows[] } => {
     const targetWriter = new TargetWriter(rowCount);
-    const writers = layouts.map((layout) => new ShardWriter(layout, binBytes <= TWICE_STORED_BYTES));
+    const writers = layouts.map((layout) => new ShardWriter(layout));
     return {
       write(features, targets): void {
         targetWriter.add(targets);

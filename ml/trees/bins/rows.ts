@@ -8,8 +8,6 @@ export interface Shard {
   readonly rowCount: number;
   /** A byte for each dense column, row after row, `layout.stride` bytes a row. */
   readonly bins: Uint8Array;
-  /** The same bytes column after column, from which a split reads far less memory. Large data goes without. */
-  readonly byColumn: Uint8Array | undefined;
   /** Row `i` has the `cells` from `starts[i]` up to `starts[i + 1]`. Empty without sparse columns. */
   readonly starts: Int32Array;
   /** Where each value of a sparse column falls, ascending within a row. Those in zero's bin are left out. */

@@ -3,14 +3,6 @@ import { CellFinder } from './cell-finder.js';
 import { type BinLayout, SHARD_ROWS, type Shard, SPARE_BIN_BYTES } from './rows.js';
 import type { Rows } from './sample.js';
 
-function transpose(bins: Uint8Array, stride: number, rowCount: number): Uint8Array {
-  const byColumn = shared(Uint8Array, bins.length);
-  for (let byte = 0; byte < stride; byte++) {
-    for (let row = 0; row < rowCount; row++) byColumn[byte * rowCount + row] = bins[row * stride + byte];
-  }
-  return byColumn;
-}
-
 /** Turns rows of features into shards of bins, as they arrive. */
 export class ShardWriter {
   private readonly shards: Shard[] = [];
@@ -22,10 +14,7 @@ export class ShardWriter {
   private cells = new Int32Array(0);
   private rowCount = 0;
 
-  constructor(
-    private readonly layout: BinLayout,
-    private readonly alsoByColumn: boolean,
-  ) {
+  constructor(private readonly layout: BinLayout) {
     this.finder = new CellFinder(layout);
     this.columnOfFeature = new Int32Array(layout.featureCount).fill(-1);
     this.zeroRow = new Uint8Array(layout.stride);
@@ -85,8 +74,7 @@ export class ShardWriter {
     bins.set(this.bins.subarray(0, rowCount * layout.stride));
     starts.set(this.starts.subarray(0, starts.length));
     cells.set(this.cells.subarray(0, cells.length));
-    const byColumn = this.alsoByColumn ? transpose(bins, layout.stride, rowCount) : undefined;
-    this.shards.push({ rowCount, bins, byColumn, starts, cells });
+    this.shards.push({ rowCount, bins, starts, cells });
     this.rowCount = 0;
   }
 }

@@ -18,7 +18,7 @@ export interface GrowthRules extends SplitRules, TreeLimits {
 
 export interface TreeOrder extends TreeTarget {
   /** A node's values, from its sums. */
-  valuesOf(sums: Float64Array): number[];
+  valuesOf(sums: Float64Array, extraL2: number): number[];
   /** What a leaf adds to its rows' scores, for each unit of its value. */
   readonly scorePerValue: number;
 }
@@ -89,8 +89,14 @@ export class Grower {
     return open.splice(next, 1)[0];
   }
 
-  private addNode(order: TreeOrder, slot: number, depth: number, seed: number, sums: Float64Array): Node {
-    return { id: addLeaf(this.tree, sums[this.rules.cell.values], order.valuesOf(sums)), slot, depth, seed, sums };
+  private addNode(order: TreeOrder, slot: number, depth: number, seed: number, sums: Float64Array, extraL2 = 0): Node {
+    return {
+      id: addLeaf(this.tree, sums[this.rules.cell.values], order.valuesOf(sums, extraL2)),
+      slot,
+      depth,
+      seed,
+      sums,
+    };
   }
 
   /** Leaves a node open if it has a split, and closes it otherwise. */
@@ -117,8 +123,8 @@ export class Grower {
     const { split, seed } = parent;
     const depth = parent.depth + 1;
     const rightSums = parent.sums.map((sum, i) => sum - split.left[i]);
-    const left = this.addNode(order, parent.slot, depth, derive(seed, -1), split.left);
-    const right = this.addNode(order, this.rows.takeSlot(), depth, derive(seed, -2), rightSums);
+    const left = this.addNode(order, parent.slot, depth, derive(seed, -1), split.left, split.extraL2);
+    const right = this.addNode(order, this.rows.takeSlot(), depth, derive(seed, -2), rightSums, split.extraL2);
     this.record(parent.id, left.id, split);
     const goesOn = !isLast && depth < this.rules.maxDepth;
     const hasScores = this.rows.space.outputs > 0;

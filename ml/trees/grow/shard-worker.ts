@@ -1,6 +1,7 @@
 import type { CrewMember, Enlistment } from '../../parallel/crew.js';
 import { SHARD_ROWS } from '../bins/rows.js';
 import { drawCount, drawLimits } from '../random.js';
+import { ColumnCache } from './column-cache.js';
 import { type HistogramBuilder, PlainHistogram } from './histogram.js';
 import { partition } from './partition.js';
 import { SimdHistogram } from './simd-histogram.js';
@@ -27,6 +28,7 @@ export class ShardWorker implements CrewMember {
   /** The histogram of the shards that this worker did in the last step that made one. */
   cells: Float64Array | undefined;
   private readonly histogram: HistogramBuilder;
+  private readonly columns: ColumnCache;
   private readonly drawLimits: Float64Array;
   private readonly weights = new Float64Array(SHARD_ROWS).fill(1);
 
@@ -36,6 +38,7 @@ export class ShardWorker implements CrewMember {
     private readonly helper?: number,
   ) {
     this.histogram = (cellWidth(space.cell) === 2 && SimdHistogram.create(space)) || new PlainHistogram(space);
+    this.columns = ColumnCache.of(space.rows);
     this.drawLimits = drawLimits(space.sampling);
   }
 
@@ -104,7 +107,8 @@ export class ShardWorker implements CrewMember {
     const rightRange = this.rangeOf(FIELD.rightSlot, shard);
     const from = ranges[range];
     const to = ranges[range + 1];
-    const middle = partition(this.space, shard, command[FIELD.column] | 0, first + from, first + to) - first;
+    const middle =
+      partition(this.space, this.columns, shard, command[FIELD.column] | 0, first + from, first + to) - first;
     ranges[range + 1] = middle;
     ranges[rightRange] = middle;
     ranges[rightRange + 1] = to;

@@ -7,16 +7,6 @@ const CELL_BYTES = 16;
 const BLOCK_ROWS = 1024;
 const MIN_COPIED_ROWS = 32;
 
-/** Reads both ends of each row. In so short a loop many cache misses overlap, which halves the cost of a small node. */
-function fetchRows(words: Int32Array, wordCount: number, order: Uint16Array, from: number, to: number): number {
-  let bits = 0;
-  for (let at = from; at < to && wordCount > 0; at++) {
-    const start = Math.imul(order[at], wordCount);
-    bits ^= words[start] ^ words[start + wordCount - 1];
-  }
-  return bits & 1;
-}
-
 /**
  * The builder for cells of two sums. It gathers a node's scattered rows into a small block, and has a WebAssembly kernel
  * add both sums at once. The rows themselves stay outside the module's memory, so its 4 GB limit does not bind them.
@@ -29,8 +19,6 @@ export class SimdHistogram implements HistogramBuilder {
   private readonly columns: Int32Array;
   private readonly shardWords: readonly Int32Array[];
   private filled = 0;
-  /** Gives the compiler a reason to keep the reads of `fetchRows`. */
-  fetched = 0;
 
   static create(space: Workspace): SimdHistogram | undefined {
     const { layout } = space.rows;
@@ -68,9 +56,9 @@ export class SimdHistogram implements HistogramBuilder {
       if (count > MIN_COPIED_ROWS && order[place + count - 1] - order[place] === count - 1) {
         this.copyRows(shard, order[place], count);
       } else {
-        this.fetched ^= fetchRows(this.shardWords[shard], this.columns.length >> 2, order, place, place + count);
         this.gatherPairs(first, place, count);
-        this.gatherWords(this.shardWords[shard], place, count);
+        for (let word = (this.columns.length / 4 - 1) & ~3; word >= 0; word -= 4)
+          this.gatherWords(this.shardWords[shard], word, place, count);
       }
       if (this.space.rows.layout.hasSparseColumns) this.addListed(shard, place, count);
       this.filled += count;
@@ -106,22 +94,24 @@ export class SimdHistogram implements HistogramBuilder {
     }
   }
 
-  /** Four words a turn takes a third of the time of one. What overshoots a row is overwritten by the next. */
-  private gatherWords(source: Int32Array, place: number, count: number): void {
+  /**
+   * Copies four words of each row, in a loop so short that many cache misses overlap. A row's last words go first, so
+   * that what overshoots into the next row is overwritten.
+   */
+  private gatherWords(source: Int32Array, word: number, place: number, count: number): void {
     const { order } = this.space;
     const { words } = this;
     const wordCount = this.columns.length >> 2;
-    for (let at = place, start = this.filled * wordCount; at < place + count; at++, start += wordCount) {
-      for (let from = Math.imul(order[at], wordCount), into = start; into < start + wordCount; from += 4, into += 4) {
-        const first = source[from];
-        const second = source[from + 1];
-        const third = source[from + 2];
-        const fourth = source[from + 3];
-        words[into] = first;
-        words[into + 1] = second;
-        words[into + 2] = third;
-        words[into + 3] = fourth;
-      }
+    for (let at = place, into = this.filled * wordCount + word; at < place + count; at++, into += wordCount) {
+      const from = (Math.imul(order[at], wordCount) + word) | 0;
+      const first = source[from];
+      const second = source[(from + 1) | 0];
+      const third = source[(from + 2) | 0];
+      const fourth = source[(from + 3) | 0];
+      words[into] = first;
+      words[(into + 1) | 0] = second;
+      words[(into + 2) | 0] = third;
+      words[(into + 3) | 0] = fourth;
     }
   }
 

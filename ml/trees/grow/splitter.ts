@@ -15,6 +15,8 @@ export interface SplitRules extends Criterion {
 export interface Split {
   readonly column: number;
   readonly gain: number;
+  /** A further penalty on the values of the two sides. */
+  readonly extraL2: number;
   /** The last bin of those that go left, or for categories all of them. Never the bin of missing values. */
   readonly bins: number | readonly number[];
   readonly missingLeft: boolean;
@@ -107,7 +109,7 @@ export class Splitter {
   }
 
   private complete({ column, bins, missingLeft }: Cut, histogram: Float64Array, columns: Int32Array): Split {
-    const { width, bestGain: gain } = this.sweep;
+    const { width, bestGain: gain, bestExtraL2: extraL2 } = this.sweep;
     const { values } = this.rules.cell;
     const offset = this.layout.offsets[column];
     const missing = this.layout.offsets[column + 1] - 1;
@@ -117,12 +119,12 @@ export class Splitter {
     };
     if (typeof bins !== 'number') {
       for (const bin of bins) add(offset + bin);
-      return { column, gain, bins, missingLeft, left, columns };
+      return { column, gain, extraL2, bins, missingLeft, left, columns };
     }
     for (let bin = 0; bin <= bins; bin++) add(offset + bin);
     if (missingLeft) add(missing);
     // Where training met no missing value, one that comes later goes with the majority.
     const followsMajority = histogram[missing * width + values] === 0 && 2 * left[values] > histogram[values];
-    return { column, gain, bins, missingLeft: missingLeft || followsMajority, left, columns };
+    return { column, gain, extraL2, bins, missingLeft: missingLeft || followsMajority, left, columns };
   }
 }

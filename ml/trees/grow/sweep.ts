@@ -29,6 +29,8 @@ const GENERAL_NOISE = 1e-13;
 export class Sweep {
   /** Only a cut that gains more than this is reported, and it then raises it. */
   bestGain = 0;
+  /** The further penalty under which the best cut was measured. */
+  bestExtraL2 = 0;
   readonly width: number;
   private readonly total: Float64Array;
   private readonly left: Float64Array;
@@ -61,7 +63,9 @@ export class Sweep {
   run(cells: Float64Array, from: number, to: number, seed: number, extraL2 = 0): number {
     const { l1, l2, entropy } = this.criterion;
     const isPlain = this.width === 2 && l1 === 0 && l2 + extraL2 === 0 && !entropy;
-    return isPlain ? this.runPairs(cells, from, to, seed) : this.runAny(cells, from, to, seed, l2 + extraL2);
+    const best = isPlain ? this.runPairs(cells, from, to, seed) : this.runAny(cells, from, to, seed, l2 + extraL2);
+    if (best >= 0) this.bestExtraL2 = extraL2;
+    return best;
   }
 
   /** With no penalty, G²/H of the children less the parent's is (Gₗ − Hₗ·G/H)² · H / (Hₗ·Hᵣ), and nothing cancels. */

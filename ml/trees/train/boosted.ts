@@ -63,10 +63,10 @@ export async function trainBoosted(allRows: BinnedRows, plan: BoostedPlan, threa
       : { kind: TARGET.softmax, loss: LOSS.softmax };
   const rules = rulesOf(plan, (plan.subsamplingRate * summary.count) / rows.rowCount);
   const sampling = { rate: plan.subsamplingRate, withReplacement: false };
-  const valuesOf = (sums: Float64Array): number[] => [
+  const valuesOf = (sums: Float64Array, extraL2: number): number[] => [
     sums[1] < plan.minHessianPerNode || sums[1] === 0
       ? 0
-      : (plan.stepSize * shrink(sums[0], plan.l1)) / (sums[1] + plan.l2),
+      : (plan.stepSize * shrink(sums[0], plan.l1)) / (sums[1] + plan.l2 + extraL2),
   ];
   const takeTurns = turnTaker();
   return withGrower(

@@ -1,4 +1,8 @@
+import { invalidValue } from '../../core/errors.js';
 import type { Targets } from '../bins/rows.js';
+
+/** Sums are squared, and a double ends near 1e308. */
+const MAX_SUM = 1e140;
 
 /** Totals over the rows that train a model, which leaves out the held-out ones. */
 export interface Summary {
@@ -27,6 +31,12 @@ export function summarize({ rowCount, labels, weights, heldOut }: Targets, class
     if (label < minLabel) minLabel = label;
     if (label > maxLabel) maxLabel = label;
     if (classCount > 0) classWeights[label] += rowWeight;
+  }
+  if (weight * Math.max(1, -minLabel, maxLabel) > MAX_SUM) {
+    throw invalidValue(
+      `Labels from ${minLabel} to ${maxLabel}, with weights that sum to ${weight}, are too large for a tree`,
+      'Filter out placeholder values, or scale the column down.',
+    );
   }
   return { count, weight, heldOutWeight, meanLabel: labelSum / weight, minLabel, maxLabel, classWeights };
 }

@@ -1,0 +1,31 @@
+// What the tests run on other threads.
+import { threadId } from 'node:worker_threads';
+import { invalidArgument } from '#dist/transforms/errors.js';
+
+/** Returns only when two threads have called it, so that a test knows that a helper took part. */
+function meet(arrivals) {
+  if (Atomics.add(arrivals, 0, 1) === 0) Atomics.wait(arrivals, 0, 1, 60_000);
+  Atomics.notify(arrivals, 0);
+}
+
+export function square({ value, arrivals }) {
+  meet(arrivals);
+  return { square: value * value, threadId };
+}
+
+export function failOnHelper({ arrivals }) {
+  meet(arrivals);
+  if (threadId !== 0) throw invalidArgument('The cause', 'The next step.');
+}
+
+export function member({ input: { done, arrivals, fails }, helper }) {
+  return {
+    begin() {},
+    work(part) {
+      meet(arrivals);
+      if (fails && helper !== undefined) throw new RangeError('No room');
+      Atomics.add(done, part, 1);
+    },
+    end() {},
+  };
+}

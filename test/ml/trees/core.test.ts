@@ -1,0 +1,179 @@
+import {
+  BoostedTreesClassifier,
+  BoostedTreesRegressor,
+  DecisionTreeClassifier,
+  DecisionTreeRegressor,
+  GBTRegressor,
+  RandomForestClassifier,
+} from 'mastic/ml';
+import { describe, expect, it } from 'vitest';
+import { PlainHistogram } from '#dist/ml/trees/grow/histogram.js';
+import { NodeRows } from '#dist/ml/trees/grow/node-rows.js';
+import { SimdHistogram } from '#dist/ml/trees/grow/simd-histogram.js';
+import { TARGET } from '#dist/ml/trees/grow/targets.js';
+import { SimdScorer } from '#dist/ml/trees/predict/simd-scorer.js';
+import { TreeWalker } from '#dist/ml/trees/predict/tree-walker.js';
+import { uniform } from '#dist/ml/trees/random.js';
+import { trainAll, trainOne } from '#dist/ml/trees/train/train-all.js';
+import { binned, mixedTable, shapeOf, type Table, vectorsOf } from './tables.js';
+
+async function fitOf(estimator, table: Table) {
+  const { rows } = await binned(table, { method: estimator.recipe.binning, maxBins: estimator.params.maxBins });
+  return { rows, plan: estimator.recipe.plan(estimator.params, shapeOf(table)) };
+}
+
+const train = async (estimator, table: Table) => trainOne({ ...(await fitOf(estimator, table)), threads: 1 });
+const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+
+function goesLeft(tree, node: number, features: number[]) {
+  const [value, test] = [features[tree.feature[node]], tree.test[node]];
+  if (Array.isArray(test)) return test.includes(value);
+  return Number.isNaN(value) ? tree.missingLeft[node] === 1 : value <= (test ?? Infinity);
+}
+
+/** The rows that reach each node, found from the raw values. */
+function rowsByNode(tree, { features }: Table) {
+  const rows = [[...features.keys()]];
+  for (const [node, left] of tree.left.entries()) {
+    if (!left) continue;
+    rows[left] = rows[node].filter((row) => goesLeft(tree, node, features[row]));
+    rows[left + 1] = rows[node].filter((row) => !goesLeft(tree, node, features[row]));
+  }
+  return rows;
+}
+
+describe.each([
+  { impurity: 'variance', numClasses: 0, weighted: false },
+  { impurity: 'variance', numClasses: 0, weighted: true },
+  { impurity: 'gini', numClasses: 2, weighted: false },
+  { impurity: 'entropy', numClasses: 2, weighted: true },
+  { impurity: 'gini', numClasses: 3, weighted: true },
+])('a tree by $impurity, $numClasses classes, weighted $weighted', ({ impurity, numClasses, weighted }) => {
+  const table = mixedTable(300, numClasses, { weighted });
+  const weightOf = (rows: number[]) => sum(rows.map((row) => table.weights?.[row] ?? 1));
+  const valuesOf = (rows: number[]) =>
+    numClasses
+      ? Array.from({ length: numClasses }, (_, label) => weightOf(rows.filter((row) => table.labels[row] === label)))
+      : [sum(rows.map((row) => weightOf([row]) * table.labels[row])) / weightOf(rows)];
+  const cost = (rows: number[]) => {
+    const [values, weight] = [valuesOf(rows), weightOf(rows)];
+    if (!numClasses) return sum(rows.map((row) => weightOf([row]) * (table.labels[row] - values[0]) ** 2));
+    return sum(values.map((own) => own && own * (impurity === 'gini' ? 1 - own / weight : -Math.log2(own / weight))));
+  };
+  const tests = (feature: number, rows: number[]): ((value: number) => boolean)[] => {
+    if (feature === 3) return Array.from({ length: 32 }, (_, set) => (value) => ((set >> value) & 1) === 1);
+    const values = feature === 4 ? [] : [...new Set(rows.map((row) => table.features[row][feature]))];
+    return values.flatMap((cut) => [(value) => value <= cut, (value) => !(value > cut)]);
+  };
+
+  it('holds its rows’ own statistics, and no split that brute force can beat', async () => {
+    const minInstancesPerNode = 2;
+    const Tree = numClasses ? DecisionTreeClassifier : DecisionTreeRegressor;
+    const [tree] = (await train(new Tree({ maxDepth: 3, maxBins: 400, minInstancesPerNode, impurity }), table)).trees;
+    const rows = rowsByNode(tree, table);
+    expect(rows.length).toBeGreaterThan(8);
+    expect(tree.value).toEqual(rows.flatMap(valuesOf).map((value) => expect.closeTo(value, 7)));
+    expect(Math.min(...rows.map(({ length }) => length))).toBeGreaterThanOrEqual(minInstancesPerNode);
+    for (const [node, left] of tree.left.entries()) {
+      if (!left) continue;
+      const sides = table.features[0].flatMap((_, feature) =>
+        tests(feature, rows[node]).map((test) =>
+          [true, false].map((side) => rows[node].filter((row) => test(table.features[row][feature]) === side)),
+        ),
+      );
+      const allowed = sides.filter((pair) => pair.every(({ length }) => length >= minInstancesPerNode));
+      const least = Math.min(...allowed.map((pair) => sum(pair.map(cost))));
+      expect(cost(rows[left]) + cost(rows[left + 1])).toBeLessThanOrEqual(least + 1e-7);
+    }
+  });
+});
+
+describe('threads', () => {
+  const large = mixedTable(100_000, 3, { weighted: true });
+
+  it.each([
+    [
+      'boosting of three classes',
+      new BoostedTreesClassifier({ maxIter: 3, subsamplingRate: 0.8, earlyStoppingRounds: 2 }),
+      3,
+    ],
+    ['GBT', new GBTRegressor({ maxIter: 6, featureSubsetStrategy: 0.5 }), 0],
+    ['a forest', new RandomForestClassifier({ numTrees: 6 }), 3],
+  ])('do not change a bit of %s', async (_, estimator, numClasses) => {
+    const fit = await fitOf(estimator, { ...large, numClasses });
+    expect(await trainOne({ ...fit, threads: 3 })).toEqual(await trainOne({ ...fit, threads: 1 }));
+  });
+});
+
+it.each([
+  [
+    new RandomForestClassifier(),
+    [{ numTrees: 3, maxDepth: 6 }, { numTrees: 150, maxDepth: 2 }, { numTrees: 1 }, { seed: 2 }],
+  ],
+  [new GBTRegressor(), [{ maxIter: 2 }, { maxIter: 5 }, { maxIter: 5, maxDepth: 2 }]],
+  [new BoostedTreesClassifier(), [{ maxIter: 2 }, { maxIter: 4 }, { maxIter: 4, earlyStoppingRounds: 1 }]],
+])('a grid gives each model of $type exactly as it would be alone', async (estimator, grid) => {
+  const table = mixedTable(7000, estimator.type === 'GBTRegressor' ? 0 : 3);
+  const { rows } = await fitOf(estimator, table);
+  const fits = grid.map((params) => ({
+    rows,
+    plan: estimator.recipe.plan(estimator.copy(params).params, shapeOf(table)),
+  }));
+  const together = await trainAll(fits, 2);
+  for (const [i, fit] of fits.entries()) expect(together[i]).toEqual(await trainOne({ ...fit, threads: 1 }));
+});
+
+it('scores every leaf of a boosted tree too deep for its leaves to wait until it is done', async () => {
+  const table = mixedTable(3000, 0);
+  const { trees } = await train(new GBTRegressor({ maxIter: 2, maxDepth: 12, stepSize: 0.5 }), table);
+  const first = new TreeWalker({ base: [0], valueWidth: 1, trees: [trees[0]] }).predict(
+    vectorsOf(table.features),
+    3000,
+  );
+  const meanResiduals = rowsByNode(trees[1], table).map(
+    (rows) => sum(rows.map((row) => table.labels[row] - first[row])) / rows.length,
+  );
+  expect(trees[0].left.length).toBeGreaterThan(500);
+  expect(trees[1].value).toEqual(meanResiduals.map((mean) => expect.closeTo(mean, 7)));
+});
+
+describe('WebAssembly', () => {
+  it('sums the same histogram as the plain builder', async () => {
+    const table = mixedTable(20_000, 0, { weighted: true });
+    for (const [row, features] of table.features.entries())
+      features.push(...[1, 2, 3, 4, 5, 6].map((seed) => uniform(seed, row)));
+    const { rows } = await binned(table, { method: 'balanced', maxBins: 255 });
+    for (const rate of [1, 0.3]) {
+      const cell = { values: 1, counted: false };
+      const sampling = { rate, withReplacement: false };
+      const nodeRows = new NodeRows({ rows, cell, sampling, outputs: 0, scoresAreOdds: false, slots: 1, helpers: 0 });
+      const target = { kind: TARGET.label, scale: 1, output: 0, seed: 1, pullBound: 1e6, weightBound: 1e5 };
+      nodeRows.start(target, new Float64Array(nodeRows.histogramLength));
+      const [simd, plain] = [SimdHistogram.create(nodeRows.space), new PlainHistogram(nodeRows.space)].map(
+        (builder) => {
+          for (const shard of [0, 1]) builder.add(shard, 5, nodeRows.space.ranges[2 * shard + 1]);
+          return [...builder.finish()].toSpliced(2, 6); // without the cells of the padding
+        },
+      );
+      expect(plain[1]).toBeGreaterThan(5000);
+      expect(simd).toEqual(plain);
+    }
+  });
+
+  it.each([
+    [new BoostedTreesClassifier({ maxIter: 8, maxBins: 200 }), 3],
+    [new BoostedTreesRegressor({ maxIter: 2, numLeaves: 256, minInstancesPerNode: 2 }), 0],
+    [new RandomForestClassifier({ numTrees: 4, maxDepth: 3 }), 3],
+    [new GBTRegressor({ maxDepth: 0 }), 0],
+  ])('scores as the plain walk does, to the last bit: $type', async (estimator, numClasses) => {
+    const ensemble = await train(estimator, mixedTable(4000, numClasses));
+    const { features } = mixedTable(701, numClasses, { seed: 7 });
+    const odd = [Number.NaN, Infinity, -Infinity, -1, 0.5, 1e9, -0];
+    for (const [row, own] of features.entries())
+      own[row % 7] = row % 3 ? own[row % 7] : odd[((row / 3) % 5) + (row % 2) * 2];
+    const walked = new TreeWalker(ensemble).predict(vectorsOf(features), 701);
+    for (const sparse of [false, true]) {
+      expect(SimdScorer.create(ensemble)?.predict(vectorsOf(features, sparse), 701)).toEqual(walked);
+    }
+  });
+});
