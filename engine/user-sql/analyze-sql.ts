@@ -1,8 +1,9 @@
+import type { DuckDBType } from '@duckdb/node-api';
 import { duplicateColumn, repeatedName } from '../../transforms/column-errors.js';
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 import type { Plan, PlanOf } from '../../transforms/plan.js';
 import { didYouMean } from '../../transforms/suggest.js';
-import { containsKind, type DataType } from '../../transforms/types.js';
+import { containsKind, type DataType, Types } from '../../transforms/types.js';
 import type { Analysis, Context } from '../analyze/analysis.js';
 import { inlineCall } from '../analyze/javascript-calls.js';
 import { type Relation, useAllColumns } from '../analyze/relation.js';
@@ -74,7 +75,7 @@ export async function analyzeSql(analysis: Analysis, plan: PlanOf<'sql'>, contex
       );
       return {
         name: resultName,
-        type: source && isOwnKind(source.type) ? source.type : typeFromDuckDB(type),
+        type: resultType(type, source?.type),
         metadata: source?.type.kind === 'vector' ? source.metadata : undefined,
       };
     }),
@@ -94,8 +95,13 @@ export async function analyzeSql(analysis: Analysis, plan: PlanOf<'sql'>, contex
 
 const nameOf = ({ parts }: TableReference): string => parts.join('.').toLowerCase();
 
-/** A choice is a struct to DuckDB. One that passes through unchanged is a choice again. */
-const isOwnKind = (type: DataType): boolean => containsKind(type, 'choice');
+/** `source` is the type of the input column that this one looks like. */
+function resultType(type: DuckDBType, source: DataType | undefined): DataType {
+  // A choice is a struct to DuckDB. One that passes through unchanged is a choice again.
+  if (source && containsKind(source, 'choice')) return source;
+  // DuckDB sums integers in 128 bits. Here, as with F.sum, the result is a long and an overflow throws.
+  return String(type) === 'HUGEINT' ? Types.long : typeFromDuckDB(type);
+}
 
 async function inputPlan(
   { workspace }: Analysis,

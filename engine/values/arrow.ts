@@ -195,6 +195,7 @@ export class ArrowBridge {
   /** Arrow's own getters round timestamps to milliseconds and leave decimals as words, so those are read raw. */
   private valuesOf(vector: Arrow.Vector, type: DataType): Value[] {
     return vector.data.flatMap((data) => {
+      if (data.length === 0) return [];
       const part = new this.arrow.Vector([data]);
       const read = this.readerOf(part, data, type);
       return Array.from({ length: data.length }, (_, row) => (part.isValid(row) ? read(row) : null));

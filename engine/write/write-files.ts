@@ -56,7 +56,7 @@ export async function writeFiles(
   };
   const result = { columns: columns.map(fieldOf), partitionKeys: keys.map(fieldOf) };
   const isOneFile =
-    keys.length === 0 && (wanted ? !wanted.exact || wanted.count === 1 : options.targetFileSize === undefined);
+    keys.length === 0 && (wanted?.count === 1 || (!wanted?.exact && options.targetFileSize === undefined));
   if (isOneFile) return { ...result, files: [await write(query, '')], warnings: [] };
 
   const stored = await storeByPartition(executor, query, columns, keys);

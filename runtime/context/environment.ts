@@ -90,19 +90,12 @@ export class Environment {
   }
 
   private report(tallies: readonly Tally[]): void {
-    // A source has a tally for each file, but gets one warning.
-    const rejecting = tallies.filter((tally) => tally.firstError);
-    for (const group of rejecting[0]?.origin.isSource ? [rejecting] : rejecting.map((tally) => [tally])) {
-      const [{ origin, firstError }] = group;
-      const count = countText(
-        group.reduce((sum, tally) => sum + tally.errorCount, 0),
-        'record',
-      );
-      if (firstError)
-        this.warn(
-          `${origin.label}: set aside ${count}. The first: ${errorSummary(firstError)}${firstError.site ? ` at ${firstError.site}` : ''}`,
-          origin.place.node,
-        );
+    const rejecting = tallies.filter((tally) => tally.errorCount > 0);
+    for (const { origin, errorCount, firstError } of rejecting) {
+      // The reader words its own warning, for all of a source's files together.
+      if (!firstError || origin.isSource) continue;
+      const first = `${errorSummary(firstError)}${firstError.site ? ` at ${firstError.site}` : ''}`;
+      this.warn(`${origin.label} set aside ${countText(errorCount, 'record')}. The first: ${first}`, origin.place.node);
     }
     for (const { origin, lostCount, firstLost = '' } of tallies.filter((tally) => tally.lostCount > 0)) {
       this.warn(

@@ -1,0 +1,215 @@
+import { tableFromArrays } from 'apache-arrow';
+import { col, lit, udf } from 'mastic';
+import * as F from 'mastic/functions';
+import { describe, expect, it } from 'vitest';
+import { sharedContext, typesOf } from '../support/shared-context.js';
+
+const shared = sharedContext();
+const numbers = (count: number) => shared.ctx.sql(`SELECT range AS n FROM range(${count})`);
+const failOn = (bad: number) =>
+  udf({ args: ['long'], returns: 'long', name: 'picky' }, (n) => {
+    if (n === bad) throw new RangeError(`no ${bad}`);
+    return n;
+  });
+
+describe('udf', () => {
+  it('receives nulls and NaN, and may return them', async () => {
+    const seen = udf({ args: ['double', 'string'], returns: 'double' }, (x, s) =>
+      x === null ? -1 : s === null ? null : x,
+    );
+    const frame = shared.ctx.fromRows([
+      { x: null, s: 'a' },
+      { x: Number.NaN, s: 'a' },
+      { x: 1.5, s: null },
+    ]);
+    expect(await frame.select(seen('x', 's').as('y')).collect()).toEqual([{ y: -1 }, { y: Number.NaN }, { y: null }]);
+  });
+
+  it('passes nested values both ways', async () => {
+    const wrap = udf(
+      { args: ['array<string>'], returns: 'struct<n:int,items:array<struct<s:string>>>' },
+      (list) => list && { n: list.length, items: list.map((s) => ({ s })) },
+    );
+    const frame = shared.json({ l: ['a long string, kept outside its vector', null] }, { l: null });
+    expect(await frame.select(wrap('l').as('w')).collect()).toEqual([
+      { w: { n: 2, items: [{ s: 'a long string, kept outside its vector' }, { s: null }] } },
+      { w: null },
+    ]);
+  });
+
+  it('turns a throw into an error record that holds the row', async () => {
+    const frame = numbers(5000).withColumn('tag', lit('t')).withColumn('m', failOn(4321)('n'));
+    expect(await frame.select('tag').count()).toBe(4999);
+    const [{ error }] = await frame.errorsAsDynamicFrame().collect<{ error: Record<string, string> }>();
+    expect(error).toMatchObject({ reason: 'RangeError: no 4321', record: '{"n":4321,"tag":"t"}' });
+    expect(error.site).toContain('user-functions.test.ts');
+    expect(await frame.errorsCount()).toBe(1);
+    expect(shared.warnings).toHaveLength(1);
+  });
+
+  it('sets aside a result of the wrong type', async () => {
+    const half = udf({ args: ['long'], returns: 'long' }, (n) => Number(n) / 2);
+    const frame = numbers(3).select(half('n').as('h'));
+    expect(await frame.collect()).toEqual([{ h: 0 }, { h: 1 }]);
+    expect(shared.warnings.join()).toContain('returned 0.5, which is not a long');
+  });
+
+  it('fails past its limit', async () => {
+    const never = udf({ args: ['long'], returns: 'long', maxErrors: 2 }, () => {
+      throw new Error('broken');
+    });
+    await expect(numbers(10).select(never('n')).collect()).rejects.toMatchObject({
+      code: 'TOO_MANY_ERRORS',
+      message: expect.stringContaining('broken'),
+    });
+  });
+
+  it('streams past a throw without repeating a row', async () => {
+    let count = 0;
+    for await (const _ of numbers(10_000).select(failOn(9000)('n'))) count++;
+    expect(count).toBe(9999);
+  });
+
+  it('works as a grouping key, inside an aggregate and in a join condition', async () => {
+    const parity = udf({ args: ['long'], returns: 'long' }, (n) => Number(n) % 2);
+    expect(
+      await numbers(5)
+        .groupBy(parity('n').as('p'))
+        .agg(F.sum(parity('n')).as('s'))
+        .sort('p')
+        .collect(),
+    ).toEqual([
+      { p: 0, s: 0 },
+      { p: 1, s: 2 },
+    ]);
+    expect(
+      await numbers(5)
+        .join(shared.ctx.fromRows([{ p: 1 }]), parity('n').eq(col('p')))
+        .count(),
+    ).toBe(2);
+  });
+});
+
+describe('map, filter and flatMap', () => {
+  it('keeps the types and the microseconds of what it does not touch', async () => {
+    const frame = shared.ctx.sql(
+      "SELECT TIMESTAMP '2024-01-02 03:04:05.678901' AS at, DATE '2024-01-02' AS day, 1.50::DECIMAL(5,2) AS price, 2::DOUBLE AS x, 1::INT AS i",
+    );
+    const mapped = frame.map((row) => ({ ...row, added: 1 }));
+    expect(await typesOf(mapped)).toBe('at timestamp, day date, price decimal(5,2), x double, i int, added long');
+    expect(await mapped.select(col('at').cast('string')).first()).toEqual({ at: '2024-01-02 03:04:05.678901' });
+  });
+
+  it('widens its result when a late row needs it', async () => {
+    const mapped = numbers(5000).map<{ n: number }>(({ n }) =>
+      n < 4999 ? { a: n, b: n } : { a: 0.5, b: 'last', c: [true] },
+    );
+    expect(await typesOf(mapped)).toBe('a double, b choice<long,string>, c array<boolean>');
+    const rows = await mapped.collect();
+    expect([rows.length, rows[7], rows[4999]]).toEqual([
+      5000,
+      { a: 7, b: 7, c: null },
+      { a: 0.5, b: 'last', c: [true] },
+    ]);
+  });
+
+  it('makes error records of throws and of missing results, as the row was before', async () => {
+    const mapped = numbers(3).map((row) => {
+      if (row.n === 0) return undefined as never;
+      if (row.n === 2) return row;
+      row.n = 99;
+      throw new Error('bad');
+    });
+    expect(await mapped.collect()).toEqual([{ n: 2 }]);
+    expect(await mapped.errorsAsDynamicFrame().select('error.record').collect()).toEqual([
+      { record: '{"n":0}' },
+      { record: '{"n":1}' },
+    ]);
+  });
+
+  it('holds rows to a declared schema', async () => {
+    const mapped = numbers(2).map(({ n }) => ({ day: n === 0 ? '2024-02-29' : '2023-02-29' }), { schema: 'day date' });
+    expect([await typesOf(mapped), await mapped.count(), await mapped.errorsCount()]).toEqual(['day date', 1, 1]);
+  });
+
+  it('filters and flat-maps', async () => {
+    const frame = numbers(4)
+      .filter<{ n: number }>(({ n }) => n % 2)
+      .flatMap<{ n: number }>(({ n }) => Array.from({ length: n }, (_, i) => ({ n, i })));
+    expect(await frame.collect()).toEqual([
+      { n: 1, i: 0 },
+      { n: 3, i: 0 },
+      { n: 3, i: 1 },
+      { n: 3, i: 2 },
+    ]);
+    expect(await typesOf(numbers(0).map((row) => row))).toBe('n long');
+  });
+
+  it('counts the errors of every step upstream, sources too', async () => {
+    const frame = shared.json({ n: 1 }, '{"n": ', { n: 2 }, { n: 3 }).withColumn('m', failOn(2)('n'));
+    expect([await frame.count(), await frame.errorsCount()]).toEqual([2, 2]);
+  });
+
+  it('refuses an async function, naming the verb that takes one', () => {
+    expect(() => numbers(1).map(async (row) => row)).toThrow(
+      expect.objectContaining({ hint: expect.stringContaining('mapBatches') }),
+    );
+  });
+});
+
+describe('Arrow', () => {
+  it('maps batches, asynchronously', async () => {
+    const frame = numbers(5000)
+      .select(col('n').cast('double'))
+      .mapBatches(async (batch) => ({
+        twice: (batch.getChild('n')?.toArray() as Float64Array).map((n) => n * 2 + 0.5),
+      }));
+    expect(await frame.agg(F.sum('twice').as('s')).first()).toEqual({ s: 4999 * 5000 + 2500 });
+  });
+
+  it('sets a whole batch aside on a throw', async () => {
+    const frame = numbers(3).mapBatches(() => Promise.reject(new Error('down')));
+    expect([await frame.count(), await frame.errorsCount()]).toEqual([0, 3]);
+  });
+
+  it('takes and gives tables', async () => {
+    const frame = shared.ctx.fromArrow(tableFromArrays({ i: Int32Array.of(1, 2), s: ['a', 'b'] }));
+    expect(await typesOf(frame)).toBe('i int, s string');
+    expect((await frame.toArrow()).toArray().map((row) => row.toJSON())).toEqual([
+      { i: 1, s: 'a' },
+      { i: 2, s: 'b' },
+    ]);
+    expect((await frame.limit(0).toArrow()).schema.fields.map(({ name }) => name)).toEqual(['i', 's']);
+  });
+});
+
+describe('a frame that is used twice', () => {
+  it('runs its function once for each row', async () => {
+    let calls = 0;
+    const counted = udf({ args: ['long'], returns: 'long' }, (n) => (calls++ < 0 ? null : n));
+    const frame = numbers(100).withColumn('m', counted('n'));
+    await frame.count();
+    await frame.union(frame).collect();
+    await frame.filter(col('m').gt(3)).collect();
+    expect(calls).toBe(100);
+  });
+
+  it('adds to an accumulator once, even when a throw restarts the query', async () => {
+    const seen = shared.ctx.accumulator('seen');
+    const count = udf({ args: ['long'], returns: 'long' }, (n) => {
+      seen.add();
+      if (n === 9000) throw new Error('late');
+      return n;
+    });
+    const frame = numbers(10_000).select(count('n').as('m'));
+    await frame.agg(F.max('m')).collect();
+    await frame.agg(F.min('m')).collect();
+    expect(seen.value).toBe(10_000);
+  });
+
+  it('can still be sorted by a column that it dropped', async () => {
+    const frame = shared.json({ a: 1, b: 2 }, { a: 2, b: 1 }).select('a');
+    await Promise.all([frame.count(), frame.count()]);
+    expect(await frame.sort('b').collect()).toEqual([{ a: 2 }, { a: 1 }]);
+  });
+});
