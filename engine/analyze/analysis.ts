@@ -111,10 +111,11 @@ export class Analysis {
     const before = { encounters: this.encounters.length, calls: this.builder.calls.length, prunings: this.prunings };
     const inner = mustStore ? { ...context, filters: [], unstored: false } : context;
     const keep = async (compute: () => Promise<Omit<StoredFrame, 'encounters'>>): Promise<Relation> => {
-      const racing = await stored.get(plan)?.catch(() => undefined);
-      const frame = racing
-        ? Promise.resolve(racing)
-        : compute().then((parts) => ({ ...parts, encounters: this.encounters.slice(before.encounters) }));
+      const own = async (): Promise<StoredFrame> => ({
+        ...(await compute()),
+        encounters: this.encounters.slice(before.encounters),
+      });
+      const frame = stored.get(plan)?.catch(own) ?? own();
       stored.set(plan, frame);
       return this.readStored(await frame);
     };

@@ -81,10 +81,10 @@ export async function analyzeSql(analysis: Analysis, plan: PlanOf<'sql'>, contex
     }),
   );
   const query: Operator = { op: 'sql', text, inputs: inputs.map(({ relation: _, ...input }) => input), ids: raw };
-  const converted = columns.map(({ id, type }, at) => ({
-    id,
-    sql: `CAST(${fromDuckDBSql(raw[at], described[at].type)} AS ${sqlType(type)})`,
-  }));
+  const converted = columns.map(({ id, type }, at) => {
+    const given = described[at].type;
+    return { id, sql: `CAST(${type.kind === 'long' ? raw[at] : fromDuckDBSql(raw[at], given)} AS ${sqlType(type)})` };
+  });
   return {
     operator: { op: 'extend', input: query, columns: converted },
     columns,

@@ -162,7 +162,7 @@ describe('Arrow', () => {
     const frame = numbers(5000)
       .select(col('n').cast('double'))
       .mapBatches(async (batch) => ({
-        twice: (batch.getChild('n')?.toArray() as Float64Array).map((n) => n * 2 + 0.5),
+        twice: Float64Array.from(batch.getChild('n') ?? [], (n: number) => n * 2 + 0.5),
       }));
     expect(await frame.agg(F.sum('twice').as('s')).first()).toEqual({ s: 4999 * 5000 + 2500 });
   });
