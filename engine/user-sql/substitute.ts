@@ -49,7 +49,8 @@ export function quoteTableNames(text: string, references: readonly TableReferenc
     .sort((a, b) => b.offset - a.offset)) {
     const tokens = tokenize(bytes.subarray(offset).toString());
     const last = parts.slice(1).reduce((index) => nextToken(tokens, nextToken(tokens, index)), 0);
-    const name = `${sqlName(parts.join('.'))}${hasAlias ? '' : ` AS ${sqlName(parts[parts.length - 1])}`}`;
+    const takesNoAlias = hasAlias || /\b(describe|desc|summarize|table)\s*$/i.test(String(bytes.subarray(0, offset)));
+    const name = `${sqlName(parts.join('.'))}${takesNoAlias ? '' : ` AS ${sqlName(parts[parts.length - 1])}`}`;
     bytes = Buffer.concat([bytes.subarray(0, offset), Buffer.from(name + tokens.slice(last + 1).join(''))]);
   }
   return bytes.toString();

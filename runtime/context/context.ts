@@ -90,9 +90,11 @@ export class Context {
     countUse(checkFrame('write', frame).plan);
     owner.reach?.('write', 'paths', options.path);
     if (options.table !== undefined) owner.reach?.('write', 'tables', options.table);
-    return writeSink(this.environment, frame.plan, options, site.node).catch((error) =>
+    const result = await writeSink(this.environment, frame.plan, options, site.node).catch((error) =>
       Promise.reject(locate(error, site)),
     );
+    owner.wrote?.(result);
+    return result;
   };
 
   /** Records a number with the run. A later value replaces an earlier one of that name. */

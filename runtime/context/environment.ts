@@ -14,6 +14,7 @@ import type { RunCommit } from '../commit/run-commit.js';
 import type { Access, Resources } from './access.js';
 import { createLogger } from './logger.js';
 import type { Observer } from './observer.js';
+import type { SinkResult } from './sink.js';
 
 /** What differs between a job's run and a script. */
 export interface Owner {
@@ -30,6 +31,8 @@ export interface Owner {
   locate?(source: SourceSpec, list: () => Promise<FileSet>): Promise<FileSet>;
   /** Told of each path, table and model that is reached through `ctx`. */
   reach?(use: keyof Access, kind: keyof Resources, name: string): void;
+  /** Told of what `ctx.write` wrote. */
+  wrote?(result: SinkResult): void;
   /** Told of error records as they are counted. A throw fails the action. */
   checkErrors?(): void;
 }

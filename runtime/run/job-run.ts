@@ -134,6 +134,12 @@ export class JobRun implements Owner {
     );
   }
 
+  /** What a transform writes itself has no sink's name, so it goes by its path. */
+  wrote({ path, rows }: SinkResult): void {
+    const name = this.settings.lake.toStored(path);
+    this.outputs.set(name, { path, rows: rows + (this.outputs.get(name)?.rows ?? 0) });
+  }
+
   checkErrors(): void {
     if (this.environment) checkErrorLimits(this.definition, this.nodes, this.environment.engine.ledger);
   }
@@ -187,8 +193,9 @@ export class JobRun implements Owner {
   private record(): RunRecord {
     const { environment, error, settings } = this;
     const accumulated = [...(environment?.accumulators ?? [])].map((name) => [name, environment?.accumulated(name)]);
-    const published = this.state === 'SUCCEEDED' ? this.nodes.filter(({ name }) => this.outputs.has(name)) : [];
-    const outputs = published.map(({ name }) => {
+    const names = new Set([...this.nodes.map(({ name }) => name), ...this.outputs.keys()]);
+    const published = this.state === 'SUCCEEDED' ? [...names].filter((name) => this.outputs.has(name)) : [];
+    const outputs = published.map((name) => {
       const { path, rows } = this.outputs.get(name) as SinkResult;
       return [name, { path: settings.lake.toStored(path), rows }];
     });
