@@ -61,6 +61,7 @@ export class Engine {
     overrides: Partial<AnalysisOptions> = {},
   ): Promise<T> {
     let options: AnalysisOptions = { verify: false, prune: true, store: true, ...overrides };
+    let filesMoved = 0;
     for (;;) {
       const analysis = new Analysis(this.workspace, options);
       try {
@@ -71,6 +72,8 @@ export class Engine {
         return result;
       } catch (thrown) {
         const error = explainFailure(thrown, this.database.memoryBytes);
+        // A commit may have moved a file from under the query. The store finds it again.
+        if (error !== thrown && (error as MasticError).code === 'SOURCE_CHANGED' && filesMoved++ < MOST_MOVES) continue;
         if (await this.learnFrom(error, analysis, error !== thrown)) continue;
         // The column may be in the partitions that were left unopened.
         if (!(options.prune && analysis.prunings > 0 && (error as MasticError)?.code === 'UNKNOWN_COLUMN')) {
@@ -178,6 +181,9 @@ export class Engine {
     for (const each of analysis.encounters) if (each.kind === 'notice') this.host.warn(each.message);
   }
 }
+
+/** A commit moves its files one by one, so one query can be caught out several times. */
+const MOST_MOVES = 5;
 
 /** Errors that a column or a type missed by the sample could cause. */
 const SCHEMA_FAULTS = ['UNKNOWN_COLUMN', 'TYPE_MISMATCH'];

@@ -1,7 +1,7 @@
 import { bytesText } from '../../transforms/byte-size.js';
 import { MasticError, type MasticErrorOptions } from '../../transforms/errors.js';
 
-type Explanation = Pick<MasticErrorOptions, 'code' | 'message' | 'hint'>;
+type Explanation = Pick<MasticErrorOptions, 'code' | 'message' | 'hint' | 'retryable'>;
 
 /** Restates a failure of DuckDB's without the generated SQL that it quotes. Any other error passes unchanged. */
 export function explainFailure(error: unknown, memoryBytes: number): unknown {
@@ -31,6 +31,14 @@ function explanationOf(kind: string, text: string, memoryBytes: number): Explana
       code: 'OVERFLOW',
       message,
       hint: "Cast the operands to a wider type first, such as 'long', 'decimal(38,0)' or 'double'.",
+    };
+  }
+  if (kind === 'IO' && /^No files found that match|^Cannot open file .*No such file/.test(message)) {
+    return {
+      code: 'SOURCE_CHANGED',
+      message: `A file was removed while it was being read: ${message}`,
+      hint: 'Run again once whatever writes it has finished.',
+      retryable: true,
     };
   }
   const code = ['Parser', 'Binder', 'Catalog'].includes(kind) ? 'INVALID_SQL' : 'QUERY_FAILED';
