@@ -17,7 +17,7 @@ export function reportFailure(thrown: unknown): void {
   const lines = [
     `${paint('red', 'error:')} ${printable(message)}`,
     place && `  ${paint('dim', printable(place))}`,
-    hint && `  ${printable(hint)}`,
+    ...(hint ? hint.split('\n').map((text) => `  ${printable(text)}`) : []),
   ];
   if (process.argv.includes('--debug')) lines.push('', inspect(thrown, { depth: 4 }));
   process.stderr.write(`${lines.filter(Boolean).join('\n')}\n`);

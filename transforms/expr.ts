@@ -13,7 +13,15 @@ export interface SortKey {
 }
 
 /** An offset from the current row: negative is before it, and an infinity is unbounded. */
-export type FrameBound = number | { readonly offset: Expr; readonly preceding: boolean };
+export type FrameBound = number | IntervalBound;
+
+/** A length of time before or after the current row's. */
+interface IntervalBound {
+  readonly months: number;
+  readonly days: number;
+  readonly micros: number;
+  readonly preceding: boolean;
+}
 
 export interface WindowDefinition {
   readonly partitionBy: readonly Expr[];
@@ -107,6 +115,38 @@ export function childrenOf(expr: Expr): readonly Expr[] {
       return [expr.body];
     default:
       return [];
+  }
+}
+
+/** `expr` with `change` applied to each of its children. It is the same object if they all are. */
+export function mapChildren(expr: Expr, change: (child: Expr) => Expr): Expr {
+  const before = childrenOf(expr);
+  const children = before.map((child) => change(child));
+  if (children.every((child, at) => child === before[at])) return expr;
+  const [first, ...rest] = children;
+  switch (expr.kind) {
+    case 'call':
+      return expr.filter
+        ? { ...expr, args: children.slice(0, -1), filter: children.at(-1) }
+        : { ...expr, args: children };
+    case 'udf':
+    case 'subquery':
+      return { ...expr, args: children };
+    case 'cast':
+    case 'alias':
+    case 'sortKey':
+      return { ...expr, input: first };
+    case 'audit':
+      return { ...expr, before: first, after: rest[0] };
+    case 'over': {
+      const partitionBy = rest.slice(0, expr.window.partitionBy.length);
+      const orderBy = expr.window.orderBy.map((key, at) => ({ ...key, input: rest[partitionBy.length + at] }));
+      return { ...expr, input: first, window: { ...expr.window, partitionBy, orderBy } };
+    }
+    case 'lambda':
+      return { ...expr, body: first };
+    default:
+      return expr;
   }
 }
 

@@ -61,6 +61,8 @@ export type PlanNode =
       readonly keys: readonly Expr[];
       readonly outputs: readonly Expr[];
       readonly groupingSets?: readonly (readonly number[])[];
+      /** Leaves out groups, before any window function among `outputs` sees them. */
+      readonly having?: Expr;
     }
   /** `using` joins on columns of these names, and keeps each once, first. */
   | {

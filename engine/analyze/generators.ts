@@ -31,7 +31,7 @@ export function generate(compiler: Compiler, output: Expr): RelationColumn[] {
   if (name.startsWith('pos')) {
     generated.unshift({ name: 'pos', type: Types.int, list: `CAST(range(len(${generated[0].list})) AS INTEGER[])` });
   }
-  const names = output.kind === 'alias' ? output.names : generated.map((each) => each.name);
+  const names = output.kind === 'alias' && output.names.length > 0 ? output.names : generated.map((each) => each.name);
   if (names.length !== generated.length) {
     const example = JSON.stringify(generated.map((each) => each.name));
     throw invalidArgument(

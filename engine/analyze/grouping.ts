@@ -10,9 +10,13 @@ import { selectOutputs } from './projection.js';
 import type { Relation } from './relation.js';
 import type { Step } from './step.js';
 
-type Grouping = Pick<PlanOf<'aggregate'>, 'keys' | 'outputs' | 'groupingSets'>;
+type Grouping = Pick<PlanOf<'aggregate'>, 'keys' | 'outputs' | 'groupingSets' | 'having'>;
 
-export function analyzeGrouping(step: Step, input: Relation, { keys, outputs, groupingSets }: Grouping): Relation {
+export function analyzeGrouping(
+  step: Step,
+  input: Relation,
+  { keys, outputs, groupingSets, having }: Grouping,
+): Relation {
   const rows = new Compiler(step, input);
   const keyValues = keys.flatMap((key) => rows.expand(key)).map((key) => rows.compile(key));
   const shapes = keyValues.map(({ sql }) => step.builder.shapeOf(sql));
@@ -34,6 +38,10 @@ export function analyzeGrouping(step: Step, input: Relation, { keys, outputs, gr
     groupingSets: groupingSets?.map((set) => set.map((index) => (keyColumns.get(shapes[index]) as Typed).sql)),
   };
   const groups = new GroupCompiler(rows, operator, keyColumns, aggregates);
+  if (having) {
+    const condition = groups.condition(having);
+    groups.operator = { op: 'filter', input: groups.operator, condition };
+  }
   const result = selectOutputs(groups, outputs);
   return { ...result, hidden: groups.relation.columns, openScans: [], files: undefined };
 }

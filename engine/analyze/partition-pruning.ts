@@ -1,6 +1,6 @@
 import { withName } from '../../transforms/column-path.js';
 import { MasticError, quoted } from '../../transforms/errors.js';
-import { allOf, cast, conjunctsOf, type Expr, named, position, walk } from '../../transforms/expr.js';
+import { allOf, cast, conjunctsOf, type Expr, mapChildren, named, position, walk } from '../../transforms/expr.js';
 import { filter, type Plan, project } from '../../transforms/plan.js';
 import { didYouMean } from '../../transforms/suggest.js';
 import { type Field, Types } from '../../transforms/types.js';
@@ -28,12 +28,21 @@ export function filtersBelow(plan: SimplePlan, above: readonly Expr[]): readonly
       return above.filter((condition) => namesIn(condition)?.every((name) => !changed.has(name.toLowerCase())));
     }
     case 'alias':
+      return above.map((condition) => unqualified(condition, plan.name));
     case 'sort':
     case 'repartition':
       return above;
     default:
       return [];
   }
+}
+
+/** `alias.name` is plain `name` below the alias. */
+function unqualified(expr: Expr, alias: string): Expr {
+  if (expr.kind !== 'path') return mapChildren(expr, (child) => unqualified(child, alias));
+  const isOurs =
+    expr.parts.length > 1 && `.${alias}`.toLowerCase().endsWith(`.${expr.parts.slice(0, -1).join('.')}`.toLowerCase());
+  return isOurs ? { kind: 'path', parts: expr.parts.slice(-1) } : expr;
 }
 
 /** The names that an output gives a new meaning, or undefined if that cannot be told without the schema. */

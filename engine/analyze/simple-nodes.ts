@@ -19,7 +19,7 @@ export function expressionsOf(plan: SimplePlan): readonly Expr[] {
     case 'filter':
       return [plan.condition];
     case 'aggregate':
-      return [...plan.keys, ...plan.outputs];
+      return [...plan.keys, ...plan.outputs, ...(plan.having ? [plan.having] : [])];
     case 'distinct':
       return plan.keys ?? [];
     case 'sort':

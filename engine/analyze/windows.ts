@@ -47,8 +47,12 @@ function frameSql(compiler: Compiler, { frame, orderBy }: WindowDefinition): str
     );
   }
   const boundSql = (bound: FrameBound): string => {
-    if (typeof bound !== 'number')
-      return `${compiler.compile(bound.offset).sql} ${bound.preceding ? 'PRECEDING' : 'FOLLOWING'}`;
+    if (typeof bound !== 'number') {
+      if (!key || !isTemporal(key))
+        throw typeMismatch('An INTERVAL in a frame needs a date or a timestamp to order by', 'Write a plain number.');
+      const length = `to_months(${bound.months}) + to_days(${bound.days}) + to_microseconds(${bound.micros})`;
+      return `(${length}) ${bound.preceding ? 'PRECEDING' : 'FOLLOWING'}`;
+    }
     if (bound === 0) return 'CURRENT ROW';
     const side = bound < 0 ? 'PRECEDING' : 'FOLLOWING';
     if (!Number.isFinite(bound)) return `UNBOUNDED ${side}`;

@@ -80,7 +80,7 @@ export class Context {
     text: string,
     frames: Readonly<Record<string, DynamicFrame>> = {},
     options: SqlOptions = {},
-  ): DynamicFrame => this.frame(sqlPlan(text, frames, options));
+  ): DynamicFrame => this.frame(sqlPlan(text, frames, options, new Site(this.session.node)));
 
   /** Writes a frame as a sink does. In a job, the files appear when the run commits; in a script, at once. */
   readonly write = async (frame: DynamicFrame, options: SinkOptions): Promise<SinkResult> => {

@@ -2,13 +2,19 @@ import type { Column } from '../../transforms/column.js';
 import { invalidArgument } from '../../transforms/errors.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import { checkFrame } from '../../transforms/frame/frame-actions.js';
-import { countUse, type PlanOf } from '../../transforms/plan.js';
-import { checkOptionNames } from '../../transforms/suggest.js';
+import { countUse, type Plan } from '../../transforms/plan.js';
+import type { Site } from '../../transforms/site.js';
+import { SQL_DIALECTS } from '../../transforms/sql/dialects.js';
+import { parseQuery } from '../../transforms/sql/index.js';
+import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
 import { batchFunctionOf } from '../../transforms/udf.js';
 import type { Value } from '../../transforms/values.js';
 
+/** How a query is read. */
 export interface SqlOptions {
-  /** Values for `$name`, or a list of them for `?`. They are never read as SQL. */
+  /** Whose SQL the query is in. @default 'duckdb' */
+  readonly dialect?: (typeof SQL_DIALECTS)[number];
+  /** Values for `$name` (in Spark's dialect, `:name`), or a list of them for `?`. They are never read as SQL. */
   readonly params?: readonly Value[] | Readonly<Record<string, Value>>;
   /** Functions made by `udf`, under the names that the query calls them by. */
   readonly functions?: Readonly<Record<string, (...columns: never[]) => Column>>;
@@ -18,8 +24,9 @@ export function sqlPlan(
   text: string,
   frames: Readonly<Record<string, DynamicFrame>>,
   options: SqlOptions,
-): PlanOf<'sql'> {
-  checkOptionNames('sql', options, ['params', 'functions']);
+  site: Site,
+): Plan {
+  checkOptionNames('sql', options, ['dialect', 'params', 'functions']);
   if (typeof text !== 'string' || frames instanceof DynamicFrame) {
     throw invalidArgument(
       'sql takes a query, then its frames by name',
@@ -29,9 +36,12 @@ export function sqlPlan(
   const plans = new Map(
     Object.entries(frames).map(([name, frame]) => [name, checkFrame(`The name "${name}" in sql`, frame).plan]),
   );
-  for (const plan of plans.values()) countUse(plan);
   const functions = new Map(
     Object.entries(options.functions ?? {}).map(([name, fn]) => [name, { ...batchFunctionOf(name, fn), name }]),
   );
-  return { kind: 'sql', text, frames: plans, params: options.params ?? [], functions };
+  const bindings = { frames: plans, params: options.params ?? [], functions };
+  if (oneOf('dialect', options.dialect ?? 'duckdb', SQL_DIALECTS) === 'spark')
+    return parseQuery(text, { ...bindings, site });
+  for (const plan of plans.values()) countUse(plan);
+  return { kind: 'sql', text, ...bindings };
 }

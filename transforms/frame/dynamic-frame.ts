@@ -3,6 +3,7 @@ import { Column } from '../column.js';
 import { checkMaxErrors } from '../error-record.js';
 import { invalidArgument } from '../errors.js';
 import { countUse, filter, type Plan, type RowFunction, rewrite } from '../plan.js';
+import { parseCondition } from '../sql/index.js';
 import { checkOptionNames } from '../suggest.js';
 import { parseFields } from '../type-names.js';
 import { type UserCode, withIdentity } from '../user-function.js';
@@ -74,9 +75,13 @@ export class DynamicFrame extends SparkVerbs {
     return this.derive(dropNullFields(this.session, this.plan));
   }
 
-  /** Keeps the rows for which a condition or a function is true. A row on which it throws becomes an error record. */
-  filter<R = Row>(condition: Column | ((row: R) => unknown), options: ErrorLimitOptions = {}): this {
+  /**
+   * Keeps the rows for which a column, a condition in Spark SQL or a function is true. A row on which the function
+   * throws becomes an error record.
+   */
+  filter<R = Row>(condition: Column | string | ((row: R) => unknown), options: ErrorLimitOptions = {}): this {
     checkOptionNames('filter', options, ['maxErrors']);
+    if (typeof condition === 'string') return this.derive(filter(this.plan, parseCondition(condition)));
     if (condition instanceof Column) return this.derive(filter(this.plan, condition.expr));
     return this.applyFunction('filter', condition, options);
   }

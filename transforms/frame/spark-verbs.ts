@@ -2,6 +2,7 @@ import { Column, type ColumnOrName, columnExpr, columnExprs } from '../column.js
 import { invalidArgument } from '../errors.js';
 import { call, type Expr, sortKeyOf } from '../expr.js';
 import { type JoinType, project } from '../plan.js';
+import { parseSelectItem } from '../sql/index.js';
 import { checkOptionNames } from '../suggest.js';
 import type { Value } from '../values.js';
 import { dropColumns, renameColumn, withColumns } from '../verbs/columns.js';
@@ -30,6 +31,11 @@ export abstract class SparkVerbs extends FrameActions {
   /** These columns and expressions. `'*'` is every column, and `'address.*'` every field of a struct. */
   select(...columns: Columns): this {
     return this.derive(project(this.plan, columnExprs(columns)));
+  }
+
+  /** Like `select`, with each column in Spark SQL: `selectExpr('id', 'qty * price AS total')`. */
+  selectExpr(...columns: (string | readonly string[])[]): this {
+    return this.select(columns.flat().map((text) => new Column(parseSelectItem('selectExpr', text))));
   }
 
   /** Adds a column, or replaces the one of that name. */

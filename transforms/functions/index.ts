@@ -6,6 +6,7 @@ export * from './arrays.js';
 export * from './conditions.js';
 export * from './dates.js';
 export * from './encodings.js';
+export * from './expr.js';
 export * from './maps-and-structs.js';
 export * from './maths.js';
 export * from './strings.js';
