@@ -153,10 +153,17 @@ function parseForm(text: string, form: readonly Token[], pattern: string, call: 
     } else throw unsupported(pattern, token.letters);
   }
   const whole = sqlString(`^(${shape})$`);
-  const year = form.flatMap((token) => ('letters' in token && token.letters[0] === 'y' ? [token.letters] : []))[0];
+  const runs = form.flatMap((token) => ('letters' in token ? [token.letters] : []));
+  const runOf = (letter: string): string | undefined => runs.find((run) => run.startsWith(letter));
+  const year = runOf('y');
+  // Spark fills in what a pattern leaves out: the year 1970, and the morning for a 12-hour clock.
+  const defaults = [...(year ? [] : [['1970|', '%Y|']]), ...(runOf('h') && !runOf('a') ? [['AM|', '%p|']] : [])];
   const unzoned = hasZone ? `regexp_replace(${text}, ${whole}, '\\1\\3')` : text;
-  const [input, fullFormat] = year ? [unzoned, format] : [`'1970|' || ${unzoned}`, `%Y|${format}`];
-  const parsed = `CAST(try_strptime(${input}, ${sqlString(fullFormat)}) AS TIMESTAMP)`;
+  const input = [...defaults.map(([value]) => `'${value}'`), unzoned].join(' || ');
+  const fullFormat = sqlString(defaults.map(([, specifier]) => specifier).join('') + format);
+  const parsed = `CAST(try_strptime(${input}, ${fullFormat}) AS TIMESTAMP)`;
+  // DuckDB lets day 366 of a common year run over into the next.
+  const runsOver = runOf('D') ? ` AND NOT (contains(${text}, '366') AND dayofyear(${parsed}) = 1)` : '';
   const local = year === 'yy' ? `(${parsed} + to_years(CASE WHEN year(${parsed}) < 2000 THEN 100 ELSE 0 END))` : parsed;
   const zoned = structSql([
     ['time', local],
@@ -165,5 +172,5 @@ function parseForm(text: string, form: readonly Token[], pattern: string, call: 
   const instant = hasZone
     ? bind(call, zoned, (both) => readInZone(fieldSql(both, 'time'), fieldSql(both, 'zone')))
     : local;
-  return `(CASE WHEN regexp_matches(${text}, ${whole}) THEN ${instant} END)`;
+  return `(CASE WHEN regexp_matches(${text}, ${whole})${runsOver} THEN ${instant} END)`;
 }

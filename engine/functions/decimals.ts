@@ -9,6 +9,8 @@ import { fill } from './share.js';
 export type Decimal = TypedAs<DecimalType>;
 
 const LEAST_KEPT_SCALE = 6;
+/** Up to here DuckDB works in 64 bits, which is many times faster. */
+const LONG_DIGITS = 18;
 
 /** Spark's rule for a result of over 38 digits: keep the whole digits, and give up decimal places down to six. */
 function adjusted(precision: number, scale: number): DecimalType {
@@ -56,9 +58,13 @@ export function quotientType({ type: a }: Decimal, { type: b }: Decimal): Decima
   return adjusted(a.precision - a.scale + b.scale + scale, scale);
 }
 
+const integerFor = (digits: number): string => (digits <= LONG_DIGITS ? 'BIGINT' : 'HUGEINT');
+
 /** A decimal's digits as an integer, with `zeros` more after them. */
-const unscaled = ({ sql }: Decimal, zeros: number): string =>
-  `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') || '${'0'.repeat(zeros)}' AS HUGEINT)`;
+function unscaled({ sql, type }: Decimal, zeros: number): string {
+  const digits = `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') AS ${integerFor(type.precision)})`;
+  return zeros === 0 ? digits : `(${digits} * CAST('1${'0'.repeat(zeros)}' AS ${integerFor(type.precision + zeros)}))`;
+}
 
 /** DuckDB divides decimals as doubles, so this divides their digits as integers, with one more to round by. */
 export function divideDecimals(a: Decimal, b: Decimal, type: DecimalType, call: Call): Typed {
@@ -66,8 +72,10 @@ export function divideDecimals(a: Decimal, b: Decimal, type: DecimalType, call: 
   if (zeros < 0 || a.type.precision + zeros > MAX_DECIMAL_PRECISION || type.scale >= MAX_DECIMAL_PRECISION - 1) {
     return inJavaScript(call, 'divide_decimals', [a, b], type);
   }
-  const unit = exactly(`'1e-${type.scale + 1}'`, Types.decimal(MAX_DECIMAL_PRECISION, type.scale + 1));
-  return exactly(`CAST(${unscaled(a, zeros)} // ${unscaled(b, 0)} AS DECIMAL(38,0)) * ${unit.sql}`, type);
+  const width = Math.max(a.type.precision + zeros, type.scale + 2) <= LONG_DIGITS ? LONG_DIGITS : MAX_DECIMAL_PRECISION;
+  const quotient = exactly(`${unscaled(a, zeros)} // ${unscaled(b, 0)}`, Types.decimal(width, 0));
+  const unit = exactly(`'0.${'0'.repeat(type.scale)}1'`, Types.decimal(width, type.scale + 1));
+  return exactly(`${quotient.sql} * ${unit.sql}`, type);
 }
 
 /** Both in one type, for an operation that `template` spells. */

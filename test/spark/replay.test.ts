@@ -78,6 +78,11 @@ describe('the cases', () => {
     expect(Object.keys(F).filter((name) => !used.has(name) && !['udf', 'expr'].includes(name))).toEqual([]);
   });
 
+  it('cover functions that are all in the docs', () => {
+    const page = readFileSync(new URL('../../docs/functions.md', import.meta.url), 'utf8');
+    expect(Object.keys(F).filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
+  });
+
   it('differ from Spark only where the docs say so', () => {
     const page = readFileSync(new URL('../../docs/differences-from-spark.md', import.meta.url), 'utf8');
     const topics = new Set(CASES.flatMap(({ notes }) => notes.differs ?? []));

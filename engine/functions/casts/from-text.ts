@@ -79,7 +79,8 @@ const dayText = (parts: string): string =>
 function date(text: string, call: Variables): string {
   const parts = `regexp_extract(${text}, '(?s)^${SPACE}\\+?${DAY}(?:[ T].*)?)?)?${SPACE}$', ['y', 'm', 'd'])`;
   const general = bind(call, parts, (each) => `TRY_CAST(${dayText(each)} AS DATE)`);
-  return `(CASE WHEN ${text} LIKE '____-__-__' AND ${text} >= '0' THEN TRY_CAST(${text} AS DATE) ELSE ${general} END)`;
+  const isPlain = `regexp_matches(${text}, '^\\d{4}-\\d\\d-\\d\\d(?:$|[ T])')`;
+  return `(CASE WHEN ${isPlain} THEN TRY_CAST(substring(${text}, 1, 10) AS DATE) ELSE ${general} END)`;
 }
 
 function timestamp(text: string, call: Variables): string {

@@ -1,6 +1,6 @@
 import { typeMismatch } from '../../../transforms/column-errors.js';
 import { typeName } from '../../../transforms/type-names.js';
-import { containsKind, type DataType, type StructType, Types } from '../../../transforms/types.js';
+import { containsKind, type DataType, type MapType, type StructType, Types } from '../../../transforms/types.js';
 import { sqlNull, sqlString, sqlType } from '../../sql-text.js';
 import { castTo } from '../cast.js';
 import { joinSql } from '../casts/to-text.js';
@@ -12,7 +12,8 @@ export function parseJson(text: string, type: DataType, call: Variables): string
   return share(call, [text], (shared) => {
     const json = `TRY_CAST(${containsKind(type, 'decimal') ? withLongNumbersQuoted(shared, call) : shared} AS JSON)`;
     // As in Spark, text that is not an object gives a struct of nulls, and one object serves as an array of them.
-    if (type.kind === 'struct') return `(CASE WHEN trim(${shared}) <> '' THEN ${fieldsOf(json, type, call)} END)`;
+    const isBlank = `${shared} < '!' AND trim(${shared}) = ''`;
+    if (type.kind === 'struct') return `(CASE WHEN NOT (${isBlank}) THEN ${fieldsOf(json, type, call)} END)`;
     if (type.kind !== 'array' || type.element.kind !== 'struct') return decoded(json, type, call);
     const listed = `CASE WHEN starts_with(ltrim(${shared}), '{') THEN CAST('[' || ${json} || ']' AS JSON) ELSE ${json} END`;
     return decoded(`(${listed})`, type, call);
@@ -31,11 +32,28 @@ function withLongNumbersQuoted(text: string, call: Variables): string {
   return `(CASE WHEN regexp_matches(${text}, '[\\d.]{17}') THEN ${joinSql(quoted, "''", call)} ELSE ${text} END)`;
 }
 
-function fieldsOf(json: string, type: StructType, call: Variables): string {
-  const structure = `{${type.fields.map(({ name }) => `${JSON.stringify(name)}:"JSON"`).join(',')}}`;
-  return bind(call, `json_transform(${json}, ${sqlString(structure)})`, (raw) =>
-    structSql(type.fields.map(({ name, type }) => [name, decoded(fieldSql(raw, name), type, call)])),
+/** DuckDB splits the object, and gives each field but a string as JSON, since it would round 2.5 to an integer. */
+function fieldsOf(json: string, { fields }: StructType, call: Variables): string {
+  const members = fields.map(
+    ({ name, type }) => `${JSON.stringify(name)}:"${type.kind === 'string' ? 'VARCHAR' : 'JSON'}"`,
   );
+  const value = (raw: string, type: DataType): string => (type.kind === 'string' ? raw : decoded(raw, type, call));
+  return bind(call, `json_transform(${json}, ${sqlString(`{${members.join(',')}}`)})`, (raw) =>
+    structSql(fields.map(({ name, type }) => [name, value(fieldSql(raw, name), type)])),
+  );
+}
+
+/** One document must not fail the job, so a key that repeats, or is not of the key's type, is left out. */
+function entriesOf(map: string, type: MapType, call: Variables): string {
+  const [entry, index] = [call.variable(), call.variable()];
+  const keyOf = (text: string): string => castTo({ sql: text, type: Types.string }, type.key, call).sql;
+  const entries = mapList(call, `map_entries(${map})`, (each) =>
+    entrySql(keyOf(fieldSql(each, 'key')), decoded(fieldSql(each, 'value'), type.value, call)),
+  );
+  const key = fieldSql(entry, 'key');
+  const keys = type.key.kind === 'string' ? `map_keys(${map})` : mapList(call, `map_keys(${map})`, keyOf);
+  const isFirst = `${key} IS NOT NULL AND list_position(${keys}, ${key}) = ${index}`;
+  return `map_from_entries(list_filter(${entries}, lambda ${entry}, ${index}: ${isFirst}))`;
 }
 
 function decoded(json: string, type: DataType, call: Variables): string {
@@ -72,13 +90,8 @@ function decoded(json: string, type: DataType, call: Variables): string {
       return mapList(call, `json_transform(${json}, '["JSON"]')`, (element) => decoded(element, type.element, call));
     case 'struct':
       return `(CASE WHEN starts_with(${text}, '{') THEN ${fieldsOf(json, type, call)} END)`;
-    case 'map': {
-      const entries = mapList(call, `map_entries(json_transform(${json}, '"MAP(VARCHAR, JSON)"'))`, (entry) => {
-        const key = castTo({ sql: fieldSql(entry, 'key'), type: Types.string }, type.key, call);
-        return entrySql(key.sql, decoded(fieldSql(entry, 'value'), type.value, call));
-      });
-      return `map_from_entries(${entries})`;
-    }
+    case 'map':
+      return bind(call, `json_transform(${json}, '"MAP(VARCHAR, JSON)"')`, (map) => entriesOf(map, type, call));
     default:
       throw typeMismatch(`from_json cannot make a ${typeName(type)}`, 'Ask for a string, or let unbox find the types.');
   }

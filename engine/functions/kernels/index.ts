@@ -47,8 +47,9 @@ function batchFunction(name: KernelName, state: KernelState): BatchFunction {
     identity: { kind: 'library', kernel: PREFIX + name, state: state as unknown as Json },
     call({ rowCount, columns }) {
       const results = new Array<Value>(rowCount);
+      const values = new Array<Value>(columns.length);
       for (let row = 0; row < rowCount; row++) {
-        const values = columns.map((column) => valueAt(column, row));
+        for (let at = 0; at < columns.length; at++) values[at] = valueAt(columns[at], row);
         results[row] = !kernel.takesNulls && values.includes(null) ? null : code(...values);
       }
       return columnOf(state.returns, results);

@@ -70,7 +70,9 @@ function replace({ text, pattern, regex, option }: Match): string | undefined {
 }
 
 function split({ text, pattern, regex, option }: Match): string | undefined {
-  if (typeof option !== 'number' || option > 0 || regex.canBeEmpty) return undefined;
+  // DuckDB starts afresh after each piece, where an anchor would match again.
+  const isAnchored = /(?<!\[)\^|\\[AbB]/.test(regex.re2 ?? '');
+  if (typeof option !== 'number' || option > 0 || regex.canBeEmpty || isAnchored) return undefined;
   const plain = /^(?:[^\\.[\]{}()*+?^$|]|\\x\{\w+\})+$/.exec(regex.re2 ?? '')?.[0];
   const separator = plain?.replace(/\\x\{(\w+)\}/g, (_, code) => String.fromCodePoint(Number.parseInt(code, 16)));
   return separator ? `string_split(${text}, ${sqlString(separator)})` : `regexp_split_to_array(${text}, ${pattern})`;

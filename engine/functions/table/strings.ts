@@ -79,7 +79,11 @@ export const STRINGS: FunctionTable = {
   octet_length: define(1, 1, ([arg], call) => ({ sql: asInt(byteCount(arg, call)), type: int })),
   bit_length: define(1, 1, ([arg], call) => ({ sql: asInt(`8 * ${byteCount(arg, call)}`), type: int })),
   lower: text('lower'),
-  upper: scalar([string], string, (value) => `upper(replace(${value}, 'ß', 'ss'))`),
+  upper: scalar(
+    [string],
+    string,
+    (value) => `upper(CASE WHEN contains(${value}, 'ß') THEN replace(${value}, 'ß', 'ss') ELSE ${value} END)`,
+  ),
   initcap: define(1, 1, ([arg], call) => {
     const words = `string_split(lower(${asType(arg, string, call).sql}), ' ')`;
     const capitalised = mapList(call, words, (word) => `upper(left(${word}, 1)) || substring(${word}, 2)`);
