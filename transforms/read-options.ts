@@ -38,6 +38,8 @@ export interface ReadOptions {
   readonly trim?: boolean;
   /** CSV: whether a row with too few fields is filled with nulls, rather than set aside. */
   readonly padRows?: boolean;
+  /** CSV: whether a row of nothing but separators is a record of nulls, rather than a gap. */
+  readonly keepBlankRows?: boolean;
   /** CSV: whether to leave out a last row that is labelled as a total. */
   readonly dropTotals?: boolean;
   /** CSV and lines: the texts that mean null, in any column. They replace the usual `N/A`, `NULL`, `?` and so on. */
@@ -110,6 +112,7 @@ const CHECKS: Record<keyof ReadOptions, Check> = {
   skipLines: count,
   trim: flag,
   padRows: flag,
+  keepBlankRows: flag,
   dropTotals: flag,
   nullValues: texts,
   decimalMark: perColumn(['.', ',']),

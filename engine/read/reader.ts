@@ -31,7 +31,8 @@ export class Reader implements DatasetReader {
 
   async sniff(files: readonly DataFile[], options: ReadOptions): Promise<(FileSniff | MasticError | undefined)[]> {
     const request = this.surveyor.requestFor(checkReadOptions('A source', options));
-    const sniffs = await inParallel(files, async (file) => {
+    // What is learnt is saved with the next dataset, since a crawl may sniff thousands of files one by one.
+    return inParallel(files, async (file) => {
       try {
         const { survey } = await this.surveyor.sampleOne(file, request);
         return survey && { format: survey.format, columnNames: survey.columnNames };
@@ -40,8 +41,6 @@ export class Reader implements DatasetReader {
         throw error;
       }
     });
-    await this.notes.save();
-    return sniffs;
   }
 
   open(files: FileSet): Promise<Dataset> {

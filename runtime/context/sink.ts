@@ -10,7 +10,7 @@ import { inParallel } from '../../storage/in-parallel.js';
 import { joinLocation } from '../../storage/locations.js';
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 import type { Plan } from '../../transforms/plan.js';
-import type { ReadFormat } from '../../transforms/read-options.js';
+import type { ReadFormat, ReadOptions } from '../../transforms/read-options.js';
 import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
 import { typeName } from '../../transforms/type-names.js';
 import { containsKind } from '../../transforms/types.js';
@@ -20,6 +20,19 @@ import type { Environment } from './environment.js';
 import { storedColumns } from './stored-columns.js';
 
 const MODES = ['append', 'overwrite', 'overwritePartitions'] as const;
+
+/** Leaves the reader nothing to guess about CSV that a sink wrote, so that every row and text comes back. */
+const AS_WRITTEN: ReadOptions = {
+  encoding: 'utf-8',
+  quote: '"',
+  escape: '"',
+  skipLines: 0,
+  trim: false,
+  padRows: false,
+  keepBlankRows: true,
+  dropTotals: false,
+  nullValues: [],
+};
 
 /** Where and how a frame is written. */
 export interface SinkOptions extends WriteOptions {
@@ -107,7 +120,9 @@ async function stage(
   const columns = storedColumns(format, written.columns);
   const { header = true, delimiter = ',' } = options;
   const readOptions =
-    format === 'csv' ? { header, delimiter, ...(header ? {} : { columnNames: columns.map(({ name }) => name) }) } : {};
+    format === 'csv'
+      ? { ...AS_WRITTEN, header, delimiter, ...(header ? {} : { columnNames: columns.map(({ name }) => name) }) }
+      : {};
   commit.addRecord(
     sinkTableChange(catalog, {
       table,

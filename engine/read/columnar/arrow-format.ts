@@ -3,6 +3,7 @@ import { CompressionType, compressionRegistry, type RecordBatch, RecordBatchRead
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
 import { MasticError, messageOf } from '../../../transforms/errors.js';
+import type { DataType } from '../../../transforms/types.js';
 import { sqlString, sqlType } from '../../sql-text.js';
 import { fileList } from '../file-list-sql.js';
 import type { Format } from '../format.js';
@@ -49,17 +50,24 @@ export const arrowFormat: Format<TypedLayout, null, null> = {
     ),
   select({ paths, layout, columns }) {
     const { files, fileIndex } = fileList(paths);
-    const types = layout.columns.map(({ type }, position) => `${rawColumn(position)}: ${sqlString(sqlType(type))}`);
+    const types = layout.columns.map(({ type }, position) => `${rawColumn(position)}: ${sqlString(textualType(type))}`);
     const from = `read_json(${files}, format = 'newline_delimited', records = true, columns = {${types.join(', ')}}, maximum_object_size = ${LIMITS.recordLength})`;
     return { values: typedValues(layout, columns), fileIndex, from };
   },
 };
 
+/** The JSON reader would not undo the escapes of binary values, so those are read as text and then cast. */
+const textualType = (type: DataType): string =>
+  sqlType(type).replace(/"(?:[^"]|"")*"|BLOB/g, (word) => (word === 'BLOB' ? 'VARCHAR' : word));
+
 function layoutOf(file: SourceFile, { fields }: Schema): TypedLayout {
   checkColumnCount(file.path, fields.length, 'Write it with fewer columns.');
   const names = distinctNames(fields.map(({ name }) => name));
   return {
-    columns: fields.map((field, at) => ({ name: names[at], type: arrowColumn(field.type).type, sql: rawColumn(at) })),
+    columns: fields.map((field, at) => {
+      const { type } = arrowColumn(field.type);
+      return { name: names[at], type, sql: `CAST(${rawColumn(at)} AS ${sqlType(type)})` };
+    }),
   };
 }
 

@@ -125,7 +125,11 @@ async function surveyRows(
     );
   }
   const mayHaveTotals = async (): Promise<boolean> =>
-    !verified && layout.compression === 'none' && layout.dialect !== undefined && endsWithTotals(file, layout.dialect);
+    !verified &&
+    dropTotals !== false &&
+    layout.compression === 'none' &&
+    layout.dialect !== undefined &&
+    endsWithTotals(file, layout.dialect);
   const direct = dropsTotals || (await mayHaveTotals()) ? undefined : reader.direct;
   const { hasBlankRows, hasLongRows } = reader;
   const found = {

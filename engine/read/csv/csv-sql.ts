@@ -44,7 +44,8 @@ export function cellSql(position: number, { trim, nullValues }: TableLayout): st
 }
 
 /** Whether a row has anything in it. The first field that has settles it. */
-export function isFilledSql({ names }: TableLayout): string {
+export function isFilledSql({ names, keepsBlankRows }: TableLayout): string {
+  if (keepsBlankRows) return 'true';
   const isFilled = (text: string): string => `CASE WHEN ${text} >= '!' AND ${text} < '\x7f' THEN true END`;
   const fields = names.map((_, position) => field(position));
   return `coalesce(${isFilled(fields[0])}, ${unpaddedSql(`concat(${fields.join(', ')})`)} <> '')`;

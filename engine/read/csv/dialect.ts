@@ -16,7 +16,7 @@ export interface SampleRow {
 /** The start of a file, cut up in one dialect. */
 export interface Sample {
   readonly dialect: Dialect;
-  /** Without the blank ones. */
+  /** Without the blank ones, unless those are records. */
   readonly rows: readonly SampleRow[];
   readonly skipLines: number;
   /** The commonest number of fields, and the share of rows that have it. */
@@ -54,7 +54,7 @@ export function swallowsRows(text: string, delimiter: string, width: number): bo
 export function sniffDialect(start: string, complete: boolean, options: ReadOptions): Sample {
   const declared = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(start)?.[1];
   const skipLines = options.skipLines ?? (declared ? 1 : 0);
-  const cutUp = (dialect: Dialect): Sample => sampleOf(start, complete, dialect, skipLines);
+  const cutUp = (dialect: Dialect): Sample => sampleOf(start, complete, dialect, { ...options, skipLines });
   const given = options.delimiter ?? declared;
   const present = given ? [given] : DELIMITERS.filter((delimiter) => start.includes(delimiter));
   const samples = present.map((delimiter) => sniffQuoting(delimiter, options, cutUp));
@@ -82,11 +82,16 @@ function sniffQuoting(delimiter: string, options: ReadOptions, cutUp: (dialect: 
   return unquoted && unquoted.agreement >= usual.agreement ? unquoted : usual;
 }
 
-function sampleOf(start: string, complete: boolean, dialect: Dialect, skipLines: number): Sample {
+function sampleOf(
+  start: string,
+  complete: boolean,
+  dialect: Dialect,
+  { skipLines = 0, keepBlankRows }: ReadOptions,
+): Sample {
   for (let length = SNIFF_LENGTH; ; length *= 4) {
     const rows: SampleRow[] = [];
     const row = (cells: Cell[], line: number, text: string): void => {
-      if (!cells.every(isBlank)) rows.push({ cells, line, text });
+      if (keepBlankRows || !cells.every(isBlank)) rows.push({ cells, line, text });
     };
     const tokenizer = new CsvTokenizer(dialect, { row, bad: () => {} }, skipLines);
     tokenizer.take(start.slice(0, length), complete && length >= start.length);

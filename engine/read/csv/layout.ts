@@ -27,6 +27,7 @@ export interface TableLayout extends TextLayout {
   /** Where every field is quoted, quotes do not tell an empty text from a null. */
   readonly emptyIsNull: boolean;
   readonly nullValues?: readonly string[];
+  readonly keepsBlankRows?: boolean;
   readonly dropsTotals?: boolean;
   /** How DuckDB reads the file as it stands. Absent if it has to be rewritten first. */
   readonly direct?: { readonly lineEnd: string; readonly skipsBadRows?: boolean };
@@ -120,7 +121,8 @@ function layoutOf(
     names,
     fewestFields: pads ? 1 : needed,
     trim: options.trim ?? isSpacedOut(rows, sample.dialect),
-    emptyIsNull: sample.allQuoted,
+    emptyIsNull: sample.allQuoted && !options.nullValues,
+    keepsBlankRows: options.keepBlankRows || undefined,
     nullValues: options.nullValues,
   };
   return { layout, warnings };

@@ -73,7 +73,7 @@ export class RowReader implements RowSink {
   row(cells: Cell[], line: number, text: string): void {
     const { names, header, fewestFields, dialect } = this.layout;
     if (text.length > LONG_ROW) this.hasLongRows = true;
-    if (cells.every(isBlank)) {
+    if (cells.every(isBlank) && !(this.layout.keepsBlankRows && cells.length === names.length)) {
       const isEmptyLine = text === '' && names.length > 1;
       if (!isEmptyLine) this.hasBlankRows = true;
       if (this.expectsHeader || (!isEmptyLine && (cells.length !== names.length || cells.some(Boolean))))

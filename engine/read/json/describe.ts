@@ -16,9 +16,10 @@ export function describeJson(
   for (const shape of new Set(surveys.map(({ profile }) => profile))) mergeShape(recordPlan, shape, true);
   const members = membersOf(recordPlan, false);
   const columns = withStored(members, stored).map(({ name, member }): DescribedColumn<JsonPlan> => {
-    const plan = { keys: member?.keys ?? [], shape: member?.shape ?? emptyShape() };
+    const plan = { keys: member?.keys ?? [name], shape: member?.shape ?? emptyShape() };
     const asked = wanted(name);
-    if (asked?.standing === 'forced') return { name, type: asked.type, plan, claimed: asked.type.kind !== 'string' };
+    if (asked?.standing === 'forced')
+      return { name, type: asked.type, plan: { ...plan, forced: true }, claimed: asked.type.kind !== 'string' };
     const typer = new ShapeTyper(asked?.standing);
     const type = typer.typeOf(plan.shape, asked?.type ?? Types.null);
     return { name, type, plan, claimed: typer.claimed, warnings: member ? renamings(member) : [] };

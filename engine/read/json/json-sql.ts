@@ -1,5 +1,5 @@
-import type { Field } from '../../../transforms/types.js';
-import { sqlName, sqlNull, sqlString } from '../../sql-text.js';
+import { containsKind, type DataType, innerTypes } from '../../../transforms/types.js';
+import { sqlName, sqlString } from '../../sql-text.js';
 import { compressionSql } from '../compression.js';
 import { fileList } from '../file-list-sql.js';
 import type { Scan, Selection } from '../format.js';
@@ -9,7 +9,15 @@ import { fullMatch, isPlainLongSql } from '../values/value-sql.js';
 import type { Framing } from './record-splitter.js';
 import { Kind, type Shape } from './shape.js';
 import { shapePattern } from './shape-pattern.js';
-import { arePlainKeys, conversionOf, finished, fromJsonSql, pointerSql, presentSql } from './value-sql.js';
+import {
+  arePlainKeys,
+  type Conversion,
+  conversionOf,
+  finished,
+  fromJsonSql,
+  pointerSql,
+  presentSql,
+} from './value-sql.js';
 
 export interface JsonLayout extends TextLayout {
   /** The keys that lead to the records. */
@@ -21,15 +29,19 @@ export interface JsonLayout extends TextLayout {
 }
 
 export interface JsonPlan {
-  /** The spellings of the column's key. None if no file has it. */
+  /** The spellings of the column's key. */
   readonly keys: readonly string[];
   readonly shape: Shape;
+  readonly forced?: boolean;
 }
 
 /** The shape of whole records, with the keys that no column shows because they are partition keys. */
 export type RecordPlan = Shape;
 
 type JsonScan = Scan<JsonLayout, JsonPlan, RecordPlan>;
+type JsonColumn = JsonScan['columns'][number];
+
+const DOUBLE_DIGITS = 15;
 
 function settings({ framing, compression, hasBadLines, hasLongRecords }: JsonLayout): string {
   return [
@@ -51,21 +63,24 @@ export function selectJson(scan: JsonScan): Selection {
   const { columns, paths, layout, verified } = scan;
   const checksRecords = !verified && scan.allColumns;
   const checksValues = !verified && !checksRecords;
-  const plans = columns.map(({ plan }) => plan).filter(({ keys }) => keys.length > 0);
-  if (plans.length === 0 || !arePlainKeys(plans)) return selectByPointer(scan, checksRecords, checksValues);
+  const plans = columns.map(({ plan }) => plan);
+  if (plans.length === 0 || !arePlainKeys(plans) || columns.some(needsDigits))
+    return selectByPointer(scan, checksRecords, checksValues);
 
   const read: (readonly [key: string, type: string])[] = [];
   const values = columns.map((column) => {
     const [key] = column.plan.keys;
-    if (key === undefined) return sqlNull(column.type);
-    const conversion = conversionOf(column.plan.shape, column);
+    const conversion = conversionFor(column);
     read.push([sqlName(key), checksValues ? 'JSON' : conversion.readAs]);
     const value = `record.${sqlName(key)}`;
     return checksValues ? checkedSql(value, column) : finished(conversion, value);
   });
   if (checksRecords || layout.hasBadLines) {
     const struct = `STRUCT(${read.map((field) => field.join(' ')).join(', ')})`;
-    return { values, ...fromRecordText(scan, `from_json(json, ${sqlString(JSON.stringify(struct))})`, checksRecords) };
+    return {
+      values,
+      ...fromRecordText(scan, `from_json(json, ${sqlString(JSON.stringify(struct))}) AS record`, checksRecords),
+    };
   }
   // The fast way: DuckDB converts only the keys that the query uses.
   const { files, fileIndex } = fileList(
@@ -80,20 +95,43 @@ export function selectJson(scan: JsonScan): Selection {
   };
 }
 
-/** For keys that DuckDB cannot be given as the names of columns. */
-function selectByPointer(scan: JsonScan, checksRecords: boolean, checksValues: boolean): Selection {
-  const pointers: string[] = [];
-  const values = scan.columns.map((column) => {
-    const { keys, shape } = column.plan;
-    if (keys.length === 0) return sqlNull(column.type);
-    const json = `coalesce(${keys.map((key) => presentSql(`record[${pointers.push(pointerSql(key))}]`)).join(', ')})`;
-    return checksValues ? checkedSql(json, column) : fromJsonSql(json, conversionOf(shape, column));
-  });
-  return { values, ...fromRecordText(scan, `json_extract(json, [${pointers.join(', ') || "'/'"}])`, checksRecords) };
+const conversionFor = ({ name, type, plan }: JsonColumn): Conversion =>
+  conversionOf(plan.shape, { name, type, forced: plan.forced });
+
+/** Whether a column may have fractions with more digits than the double that DuckDB would parse them to. */
+function needsDigits({ type }: JsonColumn): boolean {
+  const hasLongDecimal = (part: DataType): boolean =>
+    part.kind === 'decimal' ? part.precision > DOUBLE_DIGITS && part.scale > 0 : innerTypes(part).some(hasLongDecimal);
+  return hasLongDecimal(type) && !containsKind(type, 'choice');
 }
 
-/** Rows that have, as `record`, what `parse` makes of the text of each record. */
-function fromRecordText(scan: JsonScan, parse: string, checksRecords: boolean): Omit<Selection, 'values'> {
+/** A record with its long numbers in quotes. The number that is added makes sure that no match starts in a string. */
+function withLongNumbersQuoted(): string {
+  const [long, exponent] = [`[\\d.]{${DOUBLE_DIGITS + 2},}`, '(?:[eE][-+]?\\d+)?'];
+  const other = `[^"\\d-]|"(?:[^"\\\\]|\\\\.)*"|-[A-Za-z]|-?[\\d.]{1,${DOUBLE_DIGITS + 1}}${exponent}[\\s,\\]}]`;
+  const last = '1'.repeat(DOUBLE_DIGITS + 2);
+  const quoted = `regexp_replace(json || '${last}', ${sqlString(`((?:${other})*)(-?${long}${exponent})`)}, '\\1"\\2"', 'g')`;
+  return `CASE WHEN regexp_matches(json, '${long}') THEN left(${quoted}, -${last.length + 2}) ELSE json END`;
+}
+
+/** For keys that DuckDB cannot be given as the names of columns, and numbers that it would round. */
+function selectByPointer(scan: JsonScan, checksRecords: boolean, checksValues: boolean): Selection {
+  const pointers = { record: [] as string[], digits: [] as string[] };
+  const member = (list: keyof typeof pointers, { keys }: JsonPlan): string =>
+    `coalesce(${keys.map((key) => presentSql(`${list}[${pointers[list].push(pointerSql(key))}]`)).join(', ')})`;
+  const values = scan.columns.map((column) => {
+    const json = member('record', column.plan);
+    const source = needsDigits(column) ? member('digits', column.plan) : json;
+    return checksValues ? checkedSql(json, column, source) : fromJsonSql(source, conversionFor(column));
+  });
+  const extract = (json: string, list: keyof typeof pointers): string =>
+    `json_extract(${json}, [${pointers[list].join(', ') || "'/'"}]) AS ${list}`;
+  const parsed = `${extract('json', 'record')}, ${extract(withLongNumbersQuoted(), 'digits')}`;
+  return { values, ...fromRecordText(scan, parsed, checksRecords) };
+}
+
+/** Rows with what `parsed` makes of the text of each record. */
+function fromRecordText(scan: JsonScan, parsed: string, checksRecords: boolean): Omit<Selection, 'values'> {
   const isObject = "starts_with(json, '{')";
   const fits = checksRecords ? hasShapeSql('json', scan.recordPlan) : isObject;
   const keep = scan.verified
@@ -102,15 +140,15 @@ function fromRecordText(scan: JsonScan, parse: string, checksRecords: boolean): 
   const { fileIndex } = fileList(scan.paths);
   return {
     fileIndex,
-    from: `(SELECT ${parse} AS record, ${fileIndex} FROM ${readRecordsSql(scan.paths, scan.layout)} WHERE ${keep})`,
+    from: `(SELECT ${parsed}, ${fileIndex} FROM ${readRecordsSql(scan.paths, scan.layout)} WHERE ${keep})`,
   };
 }
 
 /** Converts a JSON value, or fails the query if it is unlike those of the sample. */
-function checkedSql(json: string, column: Field & { readonly plan: JsonPlan }): string {
+function checkedSql(json: string, column: JsonColumn, source = json): string {
   const { shape } = column.plan;
   const text = `CAST(${json} AS VARCHAR)`;
-  const value = fromJsonSql(json, conversionOf(shape, column));
+  const value = fromJsonSql(source, conversionFor(column));
   const { kind } = column.type;
   // These spare most values the cost of a pattern.
   const shortcuts = [

@@ -1,4 +1,13 @@
-import { type DataType, type Field, isNumeric, isTemporal, Types, VECTOR_STRUCT } from '../../../transforms/types.js';
+import { sameType } from '../../../transforms/type-names.js';
+import {
+  type DataType,
+  type Field,
+  isFloating,
+  isNumeric,
+  isTemporal,
+  Types,
+  VECTOR_STRUCT,
+} from '../../../transforms/types.js';
 import { widen } from '../../../transforms/widen.js';
 import type { Wanted } from '../format.js';
 import { distinctNames, finder } from '../names.js';
@@ -31,7 +40,7 @@ export function membersOf(shape: Shape, inStruct: boolean): Member[] {
   }));
 }
 
-/** The type of the plain values of a shape, were they of one sort. */
+/** The types that hold numbers of these kinds exactly. */
 function numberTypes(kinds: number): DataType[] {
   const integer = kinds & Kind.huge ? Types.decimal(38, 0) : Types.long;
   if (!(kinds & Kind.fraction)) return kinds & INTEGER_KINDS & ~Kind.vast ? [integer] : [];
@@ -59,6 +68,7 @@ export class ShapeTyper {
   constructor(private readonly standing?: Wanted['standing']) {}
 
   typeOf(shape: Shape, stored: DataType = Types.null): DataType {
+    if (stored.kind === 'vector' && this.mayBeVector(shape)) return stored;
     const kept = stored.kind === 'choice' ? [...stored.options] : stored.kind === 'null' ? [] : [stored];
     const take = (test: (type: DataType) => boolean): DataType | undefined => {
       const at = kept.findIndex(test);
@@ -73,12 +83,19 @@ export class ShapeTyper {
       found.push(
         this.objectType(
           shape,
-          take((type) => ['struct', 'map', 'vector'].includes(type.kind)),
+          take((type) => ['struct', 'map'].includes(type.kind)),
         ),
       );
     }
     const options = [...found, ...kept.filter((type) => !found.some((other) => other.kind === type.kind))];
     return options.length > 1 ? Types.choice(options) : (options[0] ?? Types.null);
+  }
+
+  /** A dense vector is written as its values, and a sparse one as an object. */
+  private mayBeVector(shape: Shape): boolean {
+    const fits = (part: Shape, type: DataType): boolean => sameType(this.typeOf(part, type), type);
+    const fitsAsObject = !shape.values && (!shape.fields || fits({ kinds: 0, fields: shape.fields }, VECTOR_STRUCT));
+    return shape.kinds === 0 && fitsAsObject && fits({ kinds: 0, items: shape.items }, Types.array(Types.double));
   }
 
   private plainTypes(
@@ -115,14 +132,14 @@ export class ShapeTyper {
 
   private objectType(shape: Shape, stored: DataType | undefined): DataType {
     const members = membersOf(shape, true);
-    const vectorKeys = VECTOR_STRUCT.fields.map(({ name }) => name);
-    if (stored?.kind === 'vector' && shape.fields && members.every(({ name }) => vectorKeys.includes(name)))
-      return stored;
+
     const isStoredMap = stored?.kind === 'map' && stored.value.kind !== 'null';
     const storedFields = stored?.kind === 'struct' ? stored.fields : [];
     const keysAreData = members.length >= FEWEST_DATA_KEYS && members.every(({ name }) => DATA_KEY.test(name));
     if (shape.values || isStoredMap || (storedFields.length === 0 && (keysAreData || members.length === 0))) {
-      return Types.map(Types.string, this.typeOf(valuesOf(shape), isStoredMap ? stored.value : undefined));
+      const key = isStoredMap && this.standing === 'stored' ? stored.key : Types.string;
+      this.claimed ||= key.kind !== 'string';
+      return Types.map(key, this.typeOf(valuesOf(shape), isStoredMap ? stored.value : undefined));
     }
     return Types.struct(
       withStored(members, storedFields).map(({ name, member, field }) => ({
@@ -136,7 +153,10 @@ export class ShapeTyper {
 /** JSON has no dates, decimals or small numbers, so a table's are written as strings and plain numbers. */
 function mayFit(kinds: number, type: DataType): boolean {
   if (isTemporal(type) || type.kind === 'binary') return kinds === Kind.string;
-  return isNumeric(type) && !(kinds & Kind.boolean) && !['long', 'double'].includes(type.kind);
+  if (!isNumeric(type) || type.kind === 'long' || kinds & Kind.boolean) return false;
+  // A string may be NaN or Infinity, which JSON has no other way to write.
+  if (isFloating(type)) return !(kinds & (Kind.long | Kind.huge | Kind.vast));
+  return type.kind === 'decimal' || !(kinds & Kind.string);
 }
 
 /** The stored fields in their order, each with its member if it has one, and then the members that are new. */

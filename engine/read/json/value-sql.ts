@@ -1,4 +1,13 @@
-import { type ChoiceType, type DataType, type Field, isNumeric, type StructType } from '../../../transforms/types.js';
+import {
+  type ChoiceType,
+  type DataType,
+  type Field,
+  isFloating,
+  isNumeric,
+  type StructType,
+  Types,
+  VECTOR_STRUCT,
+} from '../../../transforms/types.js';
 import { sqlName, sqlNull, sqlString, sqlType } from '../../sql-text.js';
 import { fieldSql, mapValuesSql, structSql } from '../convert-sql.js';
 import { exactSql, fullMatch } from '../values/value-sql.js';
@@ -35,8 +44,8 @@ export const arePlainKeys = (members: readonly Pick<Member, 'keys'>[]): boolean 
   members.every(({ keys }) => keys.length === 1 && /^[^\0]+$/.test(keys[0])) &&
   new Set(members.map(({ keys }) => keys[0].toLowerCase())).size === members.length;
 
-/** How values of `shape` become the type of `column`. */
-export function conversionOf(shape: Shape, column: Field, depth = 0): Conversion {
+/** How values of `shape` become the type of `column`. A `forced` type is also taken from strings. */
+export function conversionOf(shape: Shape, column: Field & { readonly forced?: boolean }, depth = 0): Conversion {
   const { type } = column;
   const inner = (at: Shape, innerType: DataType): Conversion =>
     conversionOf(at, { ...column, type: innerType }, depth + 1);
@@ -53,23 +62,39 @@ export function conversionOf(shape: Shape, column: Field, depth = 0): Conversion
     }
     case 'map': {
       const { readAs, finish } = inner(valuesOf(shape), type.value);
-      return {
-        readAs: `MAP(VARCHAR, ${readAs})`,
-        finish: finish && ((value) => mapValuesSql(value, item, (key) => key, finish)),
-      };
+      const hasTextKeys = type.key.kind === 'string';
+      const key = (text: string): string => (hasTextKeys ? text : exactSql(text, { ...column, type: type.key }));
+      const changed = (value: string): string =>
+        mapValuesSql(value, item, key, (entry) => finished({ readAs, finish }, entry));
+      return { readAs: `MAP(VARCHAR, ${readAs})`, finish: hasTextKeys && !finish ? undefined : changed };
     }
     case 'struct':
       return structConversion(shape, type, inner);
     case 'vector':
-      return { readAs: sqlType(type) };
+      return { readAs: 'JSON', finish: (value) => vectorSql(value, shape, inner) };
     case 'choice':
       return { readAs: 'JSON', finish: (value) => choiceSql(value, shape, type, inner) };
     case 'binary':
       return { readAs: 'VARCHAR', finish: (value) => `from_base64(${value})` };
     default:
       if (type.kind === 'string' || (!isNested && surelyFits(shape.kinds, type))) return { readAs: sqlType(type) };
-      return { readAs: 'VARCHAR', finish: (value) => exactSql(value, column) };
+      if (!isFloating(type) || column.forced) return { readAs: 'VARCHAR', finish: (value) => exactSql(value, column) };
+      return { readAs: 'JSON', finish: (value) => exactSql(unquotedIfNotFinite(presentSql(value)), column) };
   }
+}
+
+/** Any other string keeps its quotes, and so is no number. */
+const unquotedIfNotFinite = (json: string): string =>
+  `regexp_replace(CAST(${json} AS VARCHAR), '^"(NaN|-?Infinity)"$', '\\1')`;
+
+function vectorSql(json: string, shape: Shape, inner: Inner): string {
+  const entries = fromJsonSql(json, inner({ kinds: 0, items: shape.items }, Types.array(Types.double)));
+  const dense = `{'type': 1, 'size': NULL, 'indices': NULL, 'values': ${entries}}`;
+  const object = fromJsonSql(json, inner({ kinds: 0, fields: shape.fields }, VECTOR_STRUCT));
+  const sparse = `list_transform([${object}], lambda vector: struct_update(vector, type := coalesce(vector.type, 0)))[1]`;
+  const when = (start: string, value: string): string =>
+    `WHEN starts_with(CAST(${json} AS VARCHAR), '${start}') THEN CAST(${value} AS ${sqlType(VECTOR_STRUCT)})`;
+  return `CASE ${when('[', dense)} ${when('{', sparse)} END`;
 }
 
 type Inner = (shape: Shape, type: DataType) => Conversion;

@@ -14,10 +14,10 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 /** The encoding that the start of a file makes plain: by a byte-order mark, or by UTF-16's zero bytes. */
-export function markedEncoding(bytes: Buffer): string | undefined {
+export function markedEncoding(bytes: Buffer, onlyByMark = false): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark));
-  if (marked) return marked[0];
+  if (marked || onlyByMark) return marked?.[0];
   const pairs = Math.min(bytes.length >> 1, 200);
   const zeros = [0, 0];
   for (let at = 0; at < pairs * 2; at++) if (bytes[at] === 0) zeros[at % 2]++;

@@ -80,7 +80,7 @@ export async function withText<T>(
 ): Promise<T> {
   const { bytes } = await file.head();
   const given = options.encoding?.toLowerCase().replace(/^utf8$/, UTF8);
-  const marked = markedEncoding(bytes);
+  const marked = markedEncoding(bytes, given !== undefined);
   // A table's encoding was guessed from other files, so it only says which code page to take if UTF-8 fails.
   const fallback = storedNames && !given?.startsWith('utf') ? given : undefined;
   const first = marked ?? (storedNames ? UTF8 : (given ?? UTF8));

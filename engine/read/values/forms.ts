@@ -15,7 +15,8 @@ export const GROUP_SPACES = " \u00a0\u202f\u2009'’";
 const PLAIN_SIGN = '[-+]?';
 const SIGN = '[-+\u2212]?';
 const WHOLE = '(?:0|[1-9]\\d{0,14})';
-const EXPONENT = '[eE][-+]?(?:[0-2]?\\d?\\d|30[0-7])';
+const POWER = '(?:[0-2]?\\d?\\d|30[0-8])';
+const EXPONENT = `[eE](?:[-+]?${POWER}|-3[0-2]\\d)`;
 const LEAD = '[1-9]\\d{0,2}';
 const SPACED = `${LEAD}(?:[${GROUP_SPACES}]\\d{3}){1,4}`;
 /** Any fraction but the likes of `1.234`, which may be a thousand and more. */
@@ -53,10 +54,16 @@ const numbered = (zero: string) => (numbers: readonly number[]) =>
 const ISO: Calendar = {
   month: numbered('0'),
   days: '(?:0[1-9]|1\\d|2[0-8])',
-  year: '(?:[1-9]\\d{3}|0001)',
-  leapYear: `(?:[1-9]\\d${LEAP_YEAR_END}|(?:[2468][048]|[13579][26])00)`,
+  year: '(?:[1-9]\\d{3}|0[1-9]\\d\\d|00[1-9]\\d|000[1-9])',
+  leapYear: `(?:\\d\\d${LEAP_YEAR_END}|${LEAP_YEAR_END}00)`,
 };
-const LOOSE: Calendar = { ...ISO, month: numbered('0?'), days: '(?:0?[1-9]|1\\d|2[0-8])', year: `(?:${YEAR}|9999)` };
+const LOOSE: Calendar = {
+  ...ISO,
+  month: numbered('0?'),
+  days: '(?:0?[1-9]|1\\d|2[0-8])',
+  year: `(?:${YEAR}|9999)`,
+  leapYear: `(?:[12]\\d${LEAP_YEAR_END}|2000)`,
+};
 const SHORT_YEARS = { year: '\\d\\d', leapYear: `(?:00|${LEAP_YEAR_END})` };
 const LATE_DAYS = { days: '(?:1[3-9]|2[0-8])' };
 const NAMED: Calendar = { ...LOOSE, month: (numbers) => `${anyCase(anyOf(numbers.map((n) => MONTHS[n - 1])))}\\.?` };
@@ -95,9 +102,12 @@ export type Family = 'marker' | 'boolean' | 'number' | 'date' | 'timestamp';
 export const FORMS = {
   integer: ['number', anyOf([SAFE_INTEGER, '\\+(?:0|[1-9]\\d{0,5})'])],
   pointEither: ['number', `${PLAIN_SIGN}${LEAD}\\.\\d{3}`],
-  point: ['number', PLAIN_SIGN + anyOf([fraction('\\.'), `${WHOLE}\\.`, `\\.\\d+(?:${EXPONENT})?`])],
+  point: [
+    'number',
+    PLAIN_SIGN + anyOf([fraction('\\.'), `${WHOLE}\\.`, '[1-9]\\d{15}\\.\\d', `\\.\\d+(?:${EXPONENT})?`]),
+  ],
   // A bare 12E345 is more often a code, so the exponent needs a sign or a one-digit number before it.
-  exponent: ['number', PLAIN_SIGN + anyOf([`[1-9][eE]\\d\\d?`, `${WHOLE}[eE][-+](?:[0-2]?\\d?\\d|30[0-7])`])],
+  exponent: ['number', PLAIN_SIGN + anyOf([`[1-9][eE]\\d\\d?`, `${WHOLE}[eE](?:[-+]${POWER}|-3[0-2]\\d)`])],
   long: ['number', LONG_INTEGER],
   nonFinite: ['number', '[-+]?(?:NaN|nan|NAN|inf|Inf|INF|Infinity|infinity)'],
   minusInteger: ['number', `\u2212${WHOLE}`],

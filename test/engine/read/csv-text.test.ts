@@ -185,7 +185,11 @@ describe('headers', () => {
   });
 
   it('lets every guess be overridden', async () => {
-    expect((await readCsv('a,b\nx,y\n', { header: false })).rows).toHaveLength(2);
+    expect((await readCsv('a,b\n,\n1,2\n', { keepBlankRows: true })).rows).toEqual([
+      [null, null],
+      [1, 2],
+    ]);
+    expect((await readCsv('a, b\nx,y\n', { header: false })).rows).toHaveLength(2);
     expect((await readCsv('1,2\n3,4\n', { header: true })).schema).toBe('1 long, 2 long');
     expect((await readCsv('1,2\n', { columnNames: ['a', 'b'] })).schema).toBe('a long, b long');
     expect((await readCsv('x,y\na,b\n1,2\n', { skipLines: 1 })).schema).toBe('a long, b long');

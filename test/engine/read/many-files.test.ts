@@ -134,6 +134,27 @@ describe("a table's stored columns", () => {
     expect(drifted.schema).toBe('day string, n double, s choice<long,string>, d choice<double,long>');
   });
 
+  it('keeps every digit of a decimal in JSON, and takes NaN from a string but no other number', async () => {
+    const stored = 'text string, d array<decimal(38,2)>, x double, y double, m map<int,date>, v vector';
+    const record =
+      '{"text":"\\" 1.2345678901234567890","d":[-1.5,123456789012345678901.01],"x":"NaN","y":"8","m":{"1":"2024-01-02"},"v":[1,"NaN"]}';
+    const read = await readJson(`${record}\n{"x":0.12345678901234568,"v":{"size":2,"indices":[0],"values":[1]}}`, {
+      stored,
+    });
+    expect(read.schema).toBe(stored.replace('y double', 'y choice<double,string>'));
+    expect(read.rows).toEqual([
+      [
+        '" 1.2345678901234567890',
+        ['-1.50', '123456789012345678901.01'],
+        Number.NaN,
+        { string: '8' },
+        new Map([[1, '2024-01-02']]),
+        { size: null, values: [1, Number.NaN] },
+      ],
+      [null, null, 0.12345678901234568, null, null, { size: 2, indices: [0], values: [1] }],
+    ]);
+  });
+
   it('reads a stored choice back from Parquet', async () => {
     const file = await parquet("SELECT {long: NULL::BIGINT, string: 'x'} AS c, 1 AS n");
     const read = await readFiles({ file }, { stored: 'n long, c choice<long,string>' });

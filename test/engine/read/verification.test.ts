@@ -13,11 +13,11 @@ const lines = (line: (id: number) => string) => Array.from({ length: ROW_COUNT }
 const CSV = `id,price,at,none,filler,\n${lines((id) => `${id},${id}.5,2024-01-02 03:04:05 UTC,,${FILLER},`)}`;
 const JSON_LINES = lines((id) => `{"id":${id},"price":${id}.5,"at":{"x":[1]},"none":null,"filler":"${FILLER}"}`);
 
-async function openLarge(name: string, content: string | Buffer) {
+async function openLarge(name: string, content: string | Buffer, options = {}) {
   // A second file, of which only the start is ever read, makes the input too large to verify on opening.
   const folder = tempFolder({ [name]: content, [`b${name}`]: name === 'a.csv' ? CSV : JSON_LINES });
   truncateSync(join(folder, `b${name}`), 17 << 20);
-  const { reader, dataset: both } = await open(folder);
+  const { reader, dataset: both } = await open(folder, options);
   const dataset = { ...both, files: both.files.slice(0, 1) };
   expect(dataset).toMatchObject({ verified: false, errorCount: 0, rowCount: undefined });
   const count = async (of, columns: string, allColumns = false) =>
@@ -118,6 +118,11 @@ describe('a large file', () => {
     const sql = await reader.scanSql(dataset, { allColumns: false });
     expect(sql).toContain('a.csv');
     expect(await database.query(`SELECT count(s0)::INT AS n FROM (${sql})`)).toEqual([{ n: ROW_COUNT * 12 }]);
+  });
+
+  it('is not taken to lack a stored column that its sample lacks', async () => {
+    const { reader, dataset } = await openLarge('a.json', `${JSON_LINES}{"rare":7}`, { stored: 'rare long' });
+    expect((await scan(reader, dataset, { allColumns: false })).at(-1)[0]).toBe(7);
   });
 
   it('has its blank rows and its totals left out', async () => {
