@@ -103,6 +103,10 @@ export const trunc = (column: Operand, unit: string): Column => apply('trunc', c
 /** The timestamp at the start of the unit, from `'year'` down to `'microsecond'`. */
 export const dateTrunc = (unit: string, column: Operand): Column => apply('date_trunc', lit(unit), column);
 
+/** The `start` and `end` of the span, such as `'10 minutes'`, that a time falls in: a key for `groupBy`. */
+export const window = (column: Operand, duration: string): Column =>
+  apply('window', column, lit(duration)).as('window');
+
 /** Seconds since 1970. Text is read as `'yyyy-MM-dd HH:mm:ss'` by default. */
 export const unixTimestamp = (column?: Operand, pattern?: string): Column =>
   apply('unix_timestamp', ...given(column), ...optional(pattern));

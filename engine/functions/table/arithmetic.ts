@@ -16,7 +16,8 @@ import {
   wholeQuotient,
 } from '../decimals.js';
 import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
-import { fill } from '../share.js';
+import { fieldSql, structSql } from '../fragments.js';
+import { bind, fill } from '../share.js';
 
 type Template = (a: string, b: string) => string;
 
@@ -94,6 +95,22 @@ const ofOneNumber = (template: (value: string) => string): FunctionDefinition =>
     return { sql: template(sql), type };
   });
 
+/** Null where the operator would overflow. */
+const lenient = (operator: string): FunctionDefinition =>
+  define(2, 2, (args, call) => {
+    let type = Types.null;
+    // TRY must cover the operator alone, or it would hide a failure inside an argument.
+    const sql = bind(call, structSql(args.map((arg, at) => [`a${at}`, arg.sql])), (both) => {
+      const result = ARITHMETIC[operator].compile(
+        args.map((arg, at) => ({ ...arg, sql: fieldSql(both, `a${at}`) })),
+        call,
+      );
+      type = result.type;
+      return `TRY(${result.sql})`;
+    });
+    return { sql, type };
+  });
+
 /** Operators on numbers. */
 export const ARITHMETIC: FunctionTable = {
   '+': additive('+'),
@@ -125,6 +142,9 @@ export const ARITHMETIC: FunctionTable = {
       : args.map((arg) => castTo(arg, Types.long, call).sql).join(' // ');
     return { sql: `CAST(${quotient} AS BIGINT)`, type: Types.long };
   }),
+  try_add: lenient('+'),
+  try_subtract: lenient('-'),
+  try_multiply: lenient('*'),
   negative: ofOneNumber((value) => `(- ${value})`),
   positive: ofOneNumber((value) => value),
   abs: ofOneNumber((value) => `abs(${value})`),

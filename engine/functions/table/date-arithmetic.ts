@@ -1,7 +1,9 @@
+import { invalidArgument, quoted } from '../../../transforms/errors.js';
 import { isInteger, Types } from '../../../transforms/types.js';
 import { asType, constantOf, define, scalar, wrongType } from '../arguments.js';
 import { roundDouble } from '../casts/numbers.js';
-import type { FunctionDefinition, FunctionTable } from '../definition.js';
+import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
+import { floorDivide, structSql, unlessNull } from '../fragments.js';
 import { bind, fill } from '../share.js';
 import { unitOf } from './dates.js';
 
@@ -57,6 +59,34 @@ function wholeMonths(start: string, end: string): string {
   return `((${place(`(CAST(${start} AS DATE) + ${days})`)} - ${place(start)}) // 32)`;
 }
 
+/** A length of time such as `'1 hour 30 minutes'`, in microseconds. */
+function durationOf(arg: Argument, call: Call): number {
+  const text = constantOf(arg, 'string', 'duration', call);
+  const terms = [...text.toLowerCase().matchAll(/\s*(\d+)\s+([a-z]+?)s?\b\s*|./gs)];
+  const micros = terms.reduce((sum, [, count, unit]) => sum + Number(count) * MICROS_IN[unit], 0);
+  if (micros > 0) return micros;
+  throw invalidArgument(
+    `${quoted(text)} is not a length of time`,
+    "Write one such as '10 minutes', in units up to weeks.",
+  );
+}
+
+/** Spans of equal length follow each other from the start of 1970. */
+function timeWindow([time, duration]: readonly Argument[], call: Call): Typed {
+  const length = durationOf(duration, call);
+  const sql = fill(call, [`epoch_us(${asType(time, timestamp, call).sql})`], (micros) => {
+    const edge = (after: number): string => `make_timestamp((${floorDivide(micros, length)} + ${after}) * ${length})`;
+    return unlessNull(
+      [micros],
+      structSql([
+        ['start', edge(0)],
+        ['end', edge(1)],
+      ]),
+    );
+  });
+  return { sql, type: Types.struct(['start', 'end'].map((name) => ({ name, type: timestamp }))) };
+}
+
 /** Moving, measuring and truncating times. */
 export const DATE_ARITHMETIC: FunctionTable = {
   date_add: shiftDays('+'),
@@ -107,6 +137,7 @@ export const DATE_ARITHMETIC: FunctionTable = {
     );
     return { sql, type: long };
   }),
+  window: define(2, 2, timeWindow),
   // What `time + INTERVAL …` becomes, since there is no interval type.
   add_interval: define(4, 4, ([time, ...amounts], call) => {
     const [months, days, micros] = amounts.map((amount) => asType(amount, long, call).sql);

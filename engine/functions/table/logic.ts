@@ -39,6 +39,17 @@ const ofCommonType = (fn: string, least: number, most: number): FunctionDefiniti
 const floatingType = (args: readonly Argument[]): DataType =>
   args.every(({ type }) => type.kind === 'float') ? Types.float : Types.double;
 
+const SPARK_SPELLINGS: Readonly<Record<string, string>> = {
+  byte: 'tinyint',
+  short: 'smallint',
+  long: 'bigint',
+  null: 'void',
+};
+
+/** Ported SQL compares `typeof` with Spark's names. A word before a colon is a field's name. */
+const sparkTypeName = (type: DataType): string =>
+  typeName(type).replace(/\b(byte|short|long|null)\b(?!:)/g, (kind) => SPARK_SPELLINGS[kind]);
+
 /** Comparisons, conditions and nulls. */
 export const LOGIC: FunctionTable = {
   '=': comparison('='),
@@ -82,7 +93,7 @@ export const LOGIC: FunctionTable = {
   }),
   greatest: ofCommonType('greatest', 2, Infinity),
   least: ofCommonType('least', 2, Infinity),
-  typeof: define(1, 1, ([value]) => literalOf(typeName(value.type), Types.string)),
+  typeof: define(1, 1, ([value]) => literalOf(sparkTypeName(value.type), Types.string)),
   raise_error: scalar([Types.string], Types.null, (message) => `CAST(error(${message}) AS INTEGER)`),
   assert_true: scalar(
     [Types.boolean, Types.string],

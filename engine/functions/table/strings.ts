@@ -125,7 +125,7 @@ export const STRINGS: FunctionTable = {
     if (!start) return asInt(`strpos(${value}, ${part})`);
     const found = `strpos(substring(${value}, ${start}), ${part})`;
     return asInt(
-      `CASE WHEN ${start} IS NULL THEN 0 WHEN ${found} IS NULL THEN NULL WHEN ${start} < 1 OR ${found} = 0 THEN 0 ELSE ${found} + ${start} - 1 END`,
+      `CASE WHEN ${start} IS NULL THEN 0 WHEN ${found} IS NULL THEN NULL WHEN ${start} < 1 OR ${found} = 0 THEN 0 WHEN ${part} = '' THEN 1 ELSE ${found} + ${start} - 1 END`,
     );
   }),
   find_in_set: scalar([string, string], int, (value, list) =>
