@@ -3,7 +3,7 @@ import { asDecimal } from '../../transforms/widen.js';
 import { sqlType } from '../sql-text.js';
 import type { TypedAs } from './arguments.js';
 import type { Call, Typed } from './definition.js';
-import { inJavaScript } from './kernels/index.js';
+import { inJavaScript, type KernelName } from './kernels/index.js';
 import { fill } from './share.js';
 
 export type Decimal = TypedAs<DecimalType>;
@@ -33,6 +33,10 @@ export function decimalOf(value: Typed): Decimal {
   return exactly(value.sql, isConstant ? Types.decimal(digits, 0) : asDecimal(value.type));
 }
 
+/** The `try_` functions want null for an overflow. */
+const inKernel = (call: Call, name: KernelName, args: readonly Typed[], type: DecimalType): Typed =>
+  inJavaScript(call, name, args, type, { nullOnOverflow: call.name.startsWith('try_') });
+
 const wholeDigits = ({ type }: Decimal): number => type.precision - type.scale;
 
 export function addDecimals(a: Decimal, b: Decimal, operator: '+' | '-', call: Call): Typed {
@@ -40,7 +44,7 @@ export function addDecimals(a: Decimal, b: Decimal, operator: '+' | '-', call: C
   const digits = Math.max(wholeDigits(a), wholeDigits(b)) + scale;
   const type = adjusted(digits + 1, scale);
   if (digits > MAX_DECIMAL_PRECISION) {
-    return inJavaScript(call, 'add_decimals', [a, { sql: `(${operator} ${b.sql})`, type: b.type }], type);
+    return inKernel(call, 'add_decimals', [a, { sql: `(${operator} ${b.sql})`, type: b.type }], type);
   }
   const working = bounded(digits + 1, scale);
   return exactly(`${exactly(a.sql, working).sql} ${operator} ${exactly(b.sql, working).sql}`, type);
@@ -49,7 +53,7 @@ export function addDecimals(a: Decimal, b: Decimal, operator: '+' | '-', call: C
 export function multiplyDecimals(a: Decimal, b: Decimal, call: Call): Typed {
   const scale = a.type.scale + b.type.scale;
   const type = adjusted(a.type.precision + b.type.precision + 1, scale);
-  if (type.scale < scale) return inJavaScript(call, 'multiply_decimals', [a, b], type);
+  if (type.scale < scale) return inKernel(call, 'multiply_decimals', [a, b], type);
   return exactly(`${exactly(a.sql, Types.decimal(type.precision, a.type.scale)).sql} * ${b.sql}`, type);
 }
 
@@ -70,7 +74,7 @@ function unscaled({ sql, type }: Decimal, zeros: number): string {
 export function divideDecimals(a: Decimal, b: Decimal, type: DecimalType, call: Call): Typed {
   const zeros = type.scale + 1 - a.type.scale + b.type.scale;
   if (zeros < 0 || a.type.precision + zeros > MAX_DECIMAL_PRECISION || type.scale >= MAX_DECIMAL_PRECISION - 1) {
-    return inJavaScript(call, 'divide_decimals', [a, b], type);
+    return inKernel(call, 'divide_decimals', [a, b], type);
   }
   const width = Math.max(a.type.precision + zeros, type.scale + 2) <= LONG_DIGITS ? LONG_DIGITS : MAX_DECIMAL_PRECISION;
   const quotient = exactly(`${unscaled(a, zeros)} // ${unscaled(b, 0)}`, Types.decimal(width, 0));

@@ -43,7 +43,6 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   '!=': ['<>'],
   '<=>': ['equal_null'],
   '%': ['mod'],
-  '/': ['try_divide'],
   aggregate: ['reduce'],
   avg: ['mean'],
   bool_and: ['every'],

@@ -28,13 +28,14 @@ export function decimalText([numerator, denominator]: Fraction, scale: number, t
 }
 
 const exact = (combine: (a: Fraction, b: Fraction) => Fraction): Kernel => ({
-  create({ returns }) {
+  create({ returns, settings }) {
     const { precision, scale } = returns as DecimalType;
     return (a: string, b: string) => {
       const result = combine(fractionOf(a), fractionOf(b));
       if (result[1] === 0n) return null;
       const text = decimalText(result, scale);
       if (text.replace(/^-?0?|\./g, '').length <= precision) return text;
+      if ((settings as { nullOnOverflow: boolean }).nullOnOverflow) return null;
       throw new MasticError({
         code: 'OVERFLOW',
         message: `The result ${text} overflows ${typeName(returns)}`,

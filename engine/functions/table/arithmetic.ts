@@ -95,18 +95,20 @@ const ofOneNumber = (template: (value: string) => string): FunctionDefinition =>
     return { sql: template(sql), type };
   });
 
-/** Null where the operator would overflow. */
+/** Null where the operator would overflow. TRY must cover it alone, or it would hide a failure inside an argument. */
 const lenient = (operator: string): FunctionDefinition =>
   define(2, 2, (args, call) => {
-    let type = Types.null;
-    // TRY must cover the operator alone, or it would hide a failure inside an argument.
+    let [type, inSql] = [Types.null, true];
+    // DuckDB allows no JavaScript inside TRY. The kernels give null themselves.
+    const javascript: Call['javascript'] = (fn, values) => {
+      inSql = false;
+      return call.javascript(fn, values);
+    };
     const sql = bind(call, structSql(args.map((arg, at) => [`a${at}`, arg.sql])), (both) => {
-      const result = ARITHMETIC[operator].compile(
-        args.map((arg, at) => ({ ...arg, sql: fieldSql(both, `a${at}`) })),
-        call,
-      );
+      const bound = args.map((arg, at) => ({ ...arg, sql: fieldSql(both, `a${at}`) }));
+      const result = ARITHMETIC[operator].compile(bound, { ...call, javascript });
       type = result.type;
-      return `TRY(${result.sql})`;
+      return inSql ? `TRY(${result.sql})` : result.sql;
     });
     return { sql, type };
   });
@@ -144,6 +146,7 @@ export const ARITHMETIC: FunctionTable = {
   }),
   try_add: lenient('+'),
   try_subtract: lenient('-'),
+  try_divide: lenient('/'),
   try_multiply: lenient('*'),
   negative: ofOneNumber((value) => `(- ${value})`),
   positive: ofOneNumber((value) => value),
