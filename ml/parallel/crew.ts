@@ -30,7 +30,7 @@ const DISMISSED = -1;
 const FAILED = -(2 ** 30);
 
 /** Steps follow each other within a fraction of a millisecond, sooner than a sleeping thread wakes. */
-const SPINS_BEFORE_SLEEP = 200_000;
+const SPINS_BEFORE_SLEEP = 40_000;
 
 function awaitChange(control: Int32Array, at: number, value: number): void {
   for (let spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) if (Atomics.load(control, at) !== value) return;

@@ -32,22 +32,35 @@ export interface Sampling {
 
 export const MAX_DRAWS = 12;
 
-/** `limits[k]` is the chance of at most `k` draws: Poisson with replacement, else Bernoulli. */
-export function drawLimits({ rate, withReplacement }: Sampling): Float64Array {
-  const limits = new Float64Array(MAX_DRAWS + 1).fill(1);
-  if (!withReplacement) return limits.fill(1 - rate, 0, 1);
-  for (let draws = 0, chance = Math.exp(-rate), total = 0; draws < MAX_DRAWS; draws++) {
-    total += chance;
-    limits[draws] = total;
-    chance *= rate / (draws + 1);
-  }
-  return limits;
-}
+const TABLE_BITS = 12;
+const UNDECIDED = 255;
 
-export function drawCount(limits: Float64Array, seed: number, row: number): number {
-  const chance = uniform(seed, row);
-  // The first few are added up without a branch, which a random draw would mispredict.
-  let draws = +(chance >= limits[0]) + +(chance >= limits[1]) + +(chance >= limits[2]) + +(chance >= limits[3]);
-  while (chance >= limits[draws]) draws++;
-  return draws;
+/** Draws rows: a Poisson number of times with replacement, and otherwise once or not at all. */
+export class Draws {
+  /** `limits[k]` is the chance of at most `k` draws. */
+  private readonly limits = new Float64Array(MAX_DRAWS + 1).fill(1);
+  /** The count that the first bits of a hash decide on, which spares a mispredicted branch for nearly every row. */
+  private readonly table = new Uint8Array(2 ** TABLE_BITS);
+
+  constructor({ rate, withReplacement }: Sampling) {
+    const { limits, table } = this;
+    limits[0] = withReplacement ? Math.exp(-rate) : 1 - rate;
+    for (let draws = 1, chance = limits[0]; withReplacement && draws < MAX_DRAWS; draws++) {
+      chance *= rate / draws;
+      limits[draws] = limits[draws - 1] + chance;
+    }
+    for (let draws = 0; draws <= MAX_DRAWS; draws++) {
+      table.fill(draws, Math.ceil((draws ? limits[draws - 1] : 0) * table.length));
+    }
+    for (const limit of limits) if (limit < 1) table[Math.floor(limit * table.length)] = UNDECIDED;
+  }
+
+  /** `seed` must come from `derive`. */
+  count(seed: number, row: number): number {
+    const bits = scramble(seed ^ Math.imul(row, 0x9e3779b9));
+    let draws = this.table[bits >>> (32 - TABLE_BITS)];
+    if (draws !== UNDECIDED) return draws;
+    for (draws = 0; (bits >>> 0) / UINT32_RANGE >= this.limits[draws]; ) draws++;
+    return draws;
+  }
 }

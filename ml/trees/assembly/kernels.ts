@@ -99,3 +99,43 @@ export function addLeaves(
     store<f64>(output, load<f64>(output) + load<f64>(values + usize(load<u8>(at)) * valueStep));
   }
 }
+
+function sideOf(rows: usize, position: usize, bins: usize, goesLeft: usize): u32 {
+  return u32(load<u8>(goesLeft + load<u8>(bins + load<u16>(rows + (position << 1))))) << u32(position);
+}
+
+/**
+ * Partitions `count` 16-bit row numbers, a multiple of 8, by `goesLeft[bins[row]]`. Those that go left stay at the front
+ * of `rows`, and the others go to `rights`. Returns how many went left. `shuffles` holds, for each set of 8 bits, the
+ * byte shuffle that moves those rows to the front.
+ */
+export function separateRows(
+  rows: usize,
+  count: usize,
+  bins: usize,
+  goesLeft: usize,
+  rights: usize,
+  shuffles: usize,
+): usize {
+  let left = rows;
+  let right = rights;
+  for (let at = rows; at < rows + (count << 1); at += 16) {
+    const eight = v128.load(at);
+    const sides =
+      inline.always(sideOf(at, 0, bins, goesLeft)) |
+      inline.always(sideOf(at, 1, bins, goesLeft)) |
+      inline.always(sideOf(at, 2, bins, goesLeft)) |
+      inline.always(sideOf(at, 3, bins, goesLeft)) |
+      inline.always(sideOf(at, 4, bins, goesLeft)) |
+      inline.always(sideOf(at, 5, bins, goesLeft)) |
+      inline.always(sideOf(at, 6, bins, goesLeft)) |
+      inline.always(sideOf(at, 7, bins, goesLeft));
+    const toLeft = i8x16.swizzle(eight, v128.load(shuffles + (sides << 4)));
+    const toRight = i8x16.swizzle(eight, v128.load(shuffles + ((sides ^ 0xff) << 4)));
+    v128.store(left, toLeft);
+    v128.store(right, toRight);
+    left += popcnt(sides) << 1;
+    right += 16 - (popcnt(sides) << 1);
+  }
+  return (left - rows) >> 1;
+}

@@ -66,6 +66,7 @@ function planColumn(sample: FeatureSample, feature: number, categoryCount: numbe
   if (categoryCount === 2) return { feature, categorical: false, edges: [0.5, Infinity], zeroBin: 0, isMostlyZero };
   if (categoryCount > 2) {
     const edges = chooseCategories(counted, categoryCount, method === 'quantile' ? Infinity : maxBins);
+    if (edges.length === 0) return null;
     return { feature, categorical: true, edges, zeroBin: edges[0] === 0 ? 0 : edges.length, isMostlyZero };
   }
   const thresholds = (method === 'quantile' ? quantileThresholds : balancedThresholds)(counted, maxBins);

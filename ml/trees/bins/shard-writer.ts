@@ -3,6 +3,9 @@ import { CellFinder } from './cell-finder.js';
 import { type BinLayout, SHARD_ROWS, type Shard, SPARE_BIN_BYTES } from './rows.js';
 import type { Rows } from './sample.js';
 
+/** So many rows stay in the cache while they are binned a column at a time. */
+const BLOCK_ROWS = 512;
+
 /** Turns rows of features into shards of bins, as they arrive. */
 export class ShardWriter {
   private readonly shards: Shard[] = [];
@@ -27,9 +30,11 @@ export class ShardWriter {
 
   add(rows: Rows): void {
     for (let from = 0, to = 0; from < rows.rowCount; from = to) {
-      to = Math.min(rows.rowCount, from + SHARD_ROWS - this.rowCount);
+      to = Math.min(rows.rowCount, from + BLOCK_ROWS, from + SHARD_ROWS - this.rowCount);
       if (this.layout.hasSparseColumns) this.reserveCells(rows.starts[to] - rows.starts[from]);
-      this.write(rows, from, to);
+      if (!rows.indices) this.writeDenseColumns(rows, from, to);
+      if (rows.indices || this.layout.hasSparseColumns) this.writeEntries(rows, from, to);
+      this.rowCount += to - from;
       if (this.rowCount === SHARD_ROWS) this.closeShard();
     }
   }
@@ -47,22 +52,32 @@ export class ShardWriter {
     this.cells = larger;
   }
 
-  private write({ starts, values, indices }: Rows, from: number, to: number): void {
+  private writeDenseColumns({ starts, values }: Rows, from: number, to: number): void {
+    const { features, featureCount, offsets, positions, stride } = this.layout;
+    for (let column = 0; column < features.length; column++) {
+      if (positions[column] < 0) continue;
+      const source = { array: values, start: starts[from] + features[column], step: featureCount };
+      const target = { array: this.bins, start: this.rowCount * stride + positions[column], step: stride };
+      this.finder.findAll(column, source, target, to - from, offsets[column + 1] - offsets[column] - 1);
+    }
+  }
+
+  /** Writes all of sparse rows, or what `writeDenseColumns` leaves of dense ones. */
+  private writeEntries({ starts, values, indices }: Rows, from: number, to: number): void {
     const { offsets, zeroBins, positions, stride } = this.layout;
     const { columnOfFeature, zeroRow, bins, cells, finder } = this;
     let cellsUsed = this.starts[this.rowCount];
-    for (let row = from; row < to; row++) {
-      const rowStart = this.rowCount * stride;
-      if (indices) for (let byte = 0; byte < stride; byte++) bins[rowStart + byte] = zeroRow[byte];
+    for (let row = from, own = this.rowCount; row < to; row++, own++) {
+      if (indices) for (let byte = 0; byte < stride; byte++) bins[own * stride + byte] = zeroRow[byte];
       for (let at = starts[row], first = at, end = starts[row + 1]; at < end; at++) {
+        if (values[at] === 0) continue;
         const column = columnOfFeature[indices ? indices[at] : at - first];
-        if (column < 0) continue;
-        const offset = offsets[column];
+        if (column < 0 || (!indices && positions[column] >= 0)) continue;
         const cell = finder.find(column, values[at]);
-        if (positions[column] >= 0) bins[rowStart + positions[column]] = cell - offset;
-        else if (cell - offset !== zeroBins[column]) cells[cellsUsed++] = cell;
+        if (positions[column] >= 0) bins[own * stride + positions[column]] = cell - offsets[column];
+        else if (cell - offsets[column] !== zeroBins[column]) cells[cellsUsed++] = cell;
       }
-      this.starts[++this.rowCount] = cellsUsed;
+      this.starts[own + 1] = cellsUsed;
     }
   }
 

@@ -14,28 +14,47 @@ export interface CategoryCells {
 /** Looks for a set of bins whose split beats `sweep.bestGain`. */
 export type CategorySearch = (sweep: Sweep, cells: CategoryCells) => number[] | undefined;
 
-/** Sweeps over groups of bins in the order given, and returns the bins on the left of the best cut. */
-function sweepGroups(sweep: Sweep, cells: CategoryCells, groups: readonly number[][], l2 = 0): number[] | undefined {
-  const { width } = sweep;
-  const run = new Float64Array(groups.length * width);
-  for (const [at, group] of groups.entries()) {
-    for (const bin of group) {
-      for (let i = 0; i < width; i++) run[at * width + i] += cells.histogram[(cells.offset + bin) * width + i];
+/** Reused between searches, which never overlap on one thread. */
+let scratch = new Float64Array(1024);
+
+function zeroedScratch(length: number): Float64Array {
+  if (scratch.length < length) scratch = new Float64Array(2 * length);
+  for (let i = 0; i < length; i++) scratch[i] = 0;
+  return scratch;
+}
+
+function addBin(run: Float64Array, at: number, { histogram, offset }: CategoryCells, bin: number, width: number): void {
+  for (let i = 0; i < width; i++) run[at * width + i] += histogram[(offset + bin) * width + i];
+}
+
+const MAX_INSERTION_SORT = 64;
+
+/** The bins in the order of their keys, which it overwrites. Equal ones keep their order. */
+function sortedBy(bins: readonly number[], keys: number[]): number[] {
+  if (bins.length > MAX_INSERTION_SORT) return [...bins.keys()].sort((a, b) => keys[a] - keys[b]).map((i) => bins[i]);
+  const sorted = bins.slice();
+  for (let i = 1; i < bins.length; i++) {
+    const key = keys[i];
+    let at = i;
+    for (; at > 0 && keys[at - 1] > key; at--) {
+      keys[at] = keys[at - 1];
+      sorted[at] = sorted[at - 1];
     }
+    keys[at] = key;
+    sorted[at] = bins[i];
   }
-  const last = sweep.run(run, 0, groups.length, -1, l2);
-  return last < 0 ? undefined : groups.slice(0, last + 1).flat();
+  return sorted;
 }
 
-function bestOf(sweep: Sweep, cells: CategoryCells, sets: readonly number[][]): number[] | undefined {
-  return sets.reduce<number[] | undefined>((best, set) => sweepGroups(sweep, cells, [set]) ?? best, undefined);
-}
-
-function sortedBy(bins: readonly number[], key: (bin: number) => number): number[] {
-  return bins
-    .map((bin) => ({ bin, key: key(bin) }))
-    .sort((a, b) => a.key - b.key)
-    .map(({ bin }) => bin);
+function trySets(sweep: Sweep, cells: CategoryCells): number[] | undefined {
+  let best: number[] | undefined;
+  for (let members = 1; members < 2 ** (cells.bins.length - 1); members++) {
+    const set = cells.bins.filter((_, i) => (members >> i) & 1);
+    const sums = zeroedScratch(sweep.width);
+    for (const bin of set) addBin(sums, 0, cells, bin, sweep.width);
+    if (sweep.run(sums, 0, 1, -1) >= 0) best = set;
+  }
+  return best;
 }
 
 /**
@@ -46,22 +65,18 @@ export function exactCategories(values: number, maxBins: number): CategorySearch
   const mostUnordered = Math.floor(Math.log2(Math.floor(maxBins / 2) + 1) + 1);
   return (sweep, cells) => {
     const { histogram, offset, bins, binCount } = cells;
-    if (values > 2 && binCount - 1 <= mostUnordered) {
-      const sets = Array.from({ length: 2 ** (bins.length - 1) - 1 }, (_, i) =>
-        bins.filter((_, b) => ((i + 1) >> b) & 1),
-      );
-      return bestOf(sweep, cells, sets);
-    }
-    const order = sortedBy(bins, (bin) => {
-      const at = (offset + bin) * sweep.width;
-      const key = values > 2 ? -sweep.purity(histogram.subarray(at, at + sweep.width), 0) : histogram[at + values - 1];
-      return key / histogram[at + values];
+    const { width } = sweep;
+    if (values > 2 && binCount - 1 <= mostUnordered) return trySets(sweep, cells);
+    const keys = bins.map((bin) => {
+      const at = (offset + bin) * width;
+      const sum = values > 2 ? -sweep.purity(histogram.subarray(at, at + width)) : histogram[at + values - 1];
+      return sum / histogram[at + values];
     });
-    return sweepGroups(
-      sweep,
-      cells,
-      order.map((bin) => [bin]),
-    );
+    const order = sortedBy(bins, keys);
+    const run = zeroedScratch(order.length * width);
+    for (let at = 0; at < order.length; at++) addBin(run, at, cells, order[at], width);
+    const last = sweep.run(run, 0, order.length, -1);
+    return last < 0 ? undefined : order.slice(0, last + 1);
   };
 }
 
@@ -72,36 +87,42 @@ const CATEGORY_L2 = 10;
 const MAX_SET_SIZE = 32;
 const MIN_GROUP_ROWS = 100;
 
-/** Orders the categories by their smoothed means, and tries short runs from either end, a hundred rows at a time. */
+function trySingles(sweep: Sweep, { histogram, offset, bins }: CategoryCells): number[] | undefined {
+  let best: number[] | undefined;
+  for (const bin of bins) if (sweep.run(histogram, offset + bin, offset + bin + 1, -1) >= 0) best = [bin];
+  return best;
+}
+
+/** Tries short prefixes of `order`, each at least a hundred rows longer than the last. */
+function tryPrefixes(sweep: Sweep, cells: CategoryCells, order: readonly number[]): number[] | undefined {
+  const { histogram, offset, rowsPerWeight } = cells;
+  const longest = Math.min(MAX_SET_SIZE, Math.ceil(order.length / 2));
+  const groups = zeroedScratch(2 * longest);
+  const lengths: number[] = [];
+  for (let at = 0, rightWeight = histogram[1]; at < longest; at++) {
+    rightWeight -= histogram[2 * (offset + order[at]) + 1];
+    if (rightWeight * rowsPerWeight < MIN_GROUP_ROWS) break;
+    addBin(groups, lengths.length, cells, order[at], 2);
+    if (groups[2 * lengths.length + 1] * rowsPerWeight >= MIN_GROUP_ROWS) lengths.push(at + 1);
+  }
+  const last = sweep.run(groups, 0, lengths.length, -1, CATEGORY_L2);
+  return last < 0 ? undefined : order.slice(0, lengths[last]);
+}
+
+/** Orders the categories by their smoothed means, and tries sets from either end. */
 export const smoothedCategories: CategorySearch = (sweep, cells) => {
   const { histogram, offset, bins, binCount, rowsPerWeight } = cells;
-  if (binCount - 1 <= MAX_SINGLE_CATEGORY_BINS) {
-    return bestOf(
-      sweep,
-      cells,
-      bins.map((bin) => [bin]),
-    );
+  if (binCount - 1 <= MAX_SINGLE_CATEGORY_BINS) return trySingles(sweep, cells);
+  if (histogram[1] * rowsPerWeight < 2 * MIN_GROUP_ROWS) return undefined;
+  const common: number[] = [];
+  const means: number[] = [];
+  for (const bin of bins) {
+    const weight = histogram[2 * (offset + bin) + 1];
+    if (weight * rowsPerWeight < SMOOTHING - 0.5) continue;
+    common.push(bin);
+    means.push(histogram[2 * (offset + bin)] / (weight + SMOOTHING));
   }
-  const weightOf = (bin: number): number => histogram[2 * (offset + bin) + 1];
-  const order = sortedBy(
-    bins.filter((bin) => weightOf(bin) * rowsPerWeight >= SMOOTHING - 0.5),
-    (bin) => histogram[2 * (offset + bin)] / (weightOf(bin) + SMOOTHING),
-  );
-  const nodeRows = histogram[1] * rowsPerWeight;
-  let best: number[] | undefined;
-  for (const run of [order, order.toReversed()]) {
-    const groups: number[][] = [[]];
-    let leftRows = 0;
-    let groupStart = 0;
-    for (const bin of run.slice(0, Math.min(MAX_SET_SIZE, Math.ceil(order.length / 2)))) {
-      leftRows += weightOf(bin) * rowsPerWeight;
-      if (nodeRows - leftRows < MIN_GROUP_ROWS) break;
-      groups[groups.length - 1].push(bin);
-      if (leftRows - groupStart < MIN_GROUP_ROWS) continue;
-      groups.push([]);
-      groupStart = leftRows;
-    }
-    best = sweepGroups(sweep, cells, groups.slice(0, -1), CATEGORY_L2) ?? best;
-  }
-  return best;
+  const order = sortedBy(common, means);
+  const lowest = tryPrefixes(sweep, cells, order);
+  return tryPrefixes(sweep, cells, order.reverse()) ?? lowest;
 };

@@ -1,7 +1,7 @@
 import { Crew } from '../../parallel/crew.js';
 import { cellCount, SHARD_ROWS } from '../bins/rows.js';
-import { binAt } from './column-cache.js';
 import { addCells } from './histogram.js';
+import { binAt } from './partition.js';
 import { ENLIST, ShardWorker } from './shard-worker.js';
 import { rounderFor } from './targets.js';
 import { cellWidth, createWorkspace, FIELD, STEP, type Workspace, type WorkspacePlan } from './workspace.js';

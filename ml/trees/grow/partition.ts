@@ -1,8 +1,17 @@
 // Each hot loop is a function to itself. V8 compiles a long loop while it runs, before it has seen the code that
 // follows, and can then throw that work away on every call.
-import { SHARD_ROWS, type Shard } from '../bins/rows.js';
-import { binAt, type ColumnCache } from './column-cache.js';
+import { type BinLayout, SHARD_ROWS, type Shard } from '../bins/rows.js';
 import type { Workspace } from './workspace.js';
+
+/** The bin of one row in one column. */
+export function binAt(layout: BinLayout, { bins, starts, cells }: Shard, row: number, column: number): number {
+  if (layout.positions[column] >= 0) return bins[row * layout.stride + layout.positions[column]];
+  const offset = layout.offsets[column];
+  let at = starts[row];
+  const end = starts[row + 1];
+  while (at < end && cells[at] < offset) at++;
+  return at < end && cells[at] < layout.offsets[column + 1] ? cells[at] - offset : layout.zeroBins[column];
+}
 
 const isLeft = new Uint8Array(SHARD_ROWS);
 const rightRows = new Uint16Array(SHARD_ROWS);
@@ -39,18 +48,9 @@ function separate(order: Uint16Array, from: number, to: number): number {
  * Moves the rows at places `from` up to `to` of `space.order` that `space.goesLeft` keeps to the front, each side in its
  * old order, and returns where the others start. Bins are read in a pass of their own, so that cache misses overlap.
  */
-export function partition(
-  space: Workspace,
-  cache: ColumnCache,
-  shard: number,
-  column: number,
-  from: number,
-  to: number,
-): number {
+export function partition(space: Workspace, shard: number, column: number, from: number, to: number): number {
   const { layout, shards } = space.rows;
-  const copy = cache.get(shard, column, to - from);
-  if (copy) markDense(space, from, to, copy, 0, 1);
-  else if (layout.positions[column] < 0) markSparse(space, from, to, shards[shard], column);
+  if (layout.positions[column] < 0) markSparse(space, from, to, shards[shard], column);
   else markDense(space, from, to, shards[shard].bins, layout.positions[column], layout.stride);
   const middle = separate(space.order, from, to);
   if (to - middle > 64) space.order.set(rightRows.subarray(0, to - middle), middle);

@@ -1,10 +1,10 @@
 import type { CrewMember, Enlistment } from '../../parallel/crew.js';
 import { SHARD_ROWS } from '../bins/rows.js';
-import { drawCount, drawLimits } from '../random.js';
-import { ColumnCache } from './column-cache.js';
+import { Draws } from '../random.js';
 import { type HistogramBuilder, PlainHistogram } from './histogram.js';
 import { partition } from './partition.js';
 import { SimdHistogram } from './simd-histogram.js';
+import { SimdPartitioner } from './simd-partition.js';
 import { heldOutLoss, writePairs } from './targets.js';
 import { cellWidth, FIELD, STEP, type Workspace } from './workspace.js';
 
@@ -28,8 +28,8 @@ export class ShardWorker implements CrewMember {
   /** The histogram of the shards that this worker did in the last step that made one. */
   cells: Float64Array | undefined;
   private readonly histogram: HistogramBuilder;
-  private readonly columns: ColumnCache;
-  private readonly drawLimits: Float64Array;
+  private readonly partitioner: SimdPartitioner | undefined;
+  private readonly draws: Draws;
   private readonly weights = new Float64Array(SHARD_ROWS).fill(1);
 
   /** Without `helper`, this is the leader, whose histogram stays in `cells`. */
@@ -38,8 +38,8 @@ export class ShardWorker implements CrewMember {
     private readonly helper?: number,
   ) {
     this.histogram = (cellWidth(space.cell) === 2 && SimdHistogram.create(space)) || new PlainHistogram(space);
-    this.columns = ColumnCache.of(space.rows);
-    this.drawLimits = drawLimits(space.sampling);
+    this.partitioner = SimdPartitioner.of(space.rows);
+    this.draws = new Draws(space.sampling);
   }
 
   begin(): void {
@@ -92,7 +92,7 @@ export class ShardWorker implements CrewMember {
     const needScores = +(outputs > 0); // then even rows of no weight must reach their leaves
     let listed = first;
     for (let row = first; row < end; row++) {
-      const count = heldOut?.[row] ? 0 : drawCount(this.drawLimits, seed, row);
+      const count = heldOut?.[row] ? 0 : this.draws.count(seed, row);
       this.weights[row - first] = weights ? count * weights[row] : count;
       if (cell.counted) draws[row] = count;
       order[listed] = row - first;
@@ -105,13 +105,15 @@ export class ShardWorker implements CrewMember {
     const { ranges, command } = this.space;
     const range = this.rangeOf(FIELD.slot, shard);
     const rightRange = this.rangeOf(FIELD.rightSlot, shard);
-    const from = ranges[range];
-    const to = ranges[range + 1];
+    const { space } = this;
+    const column = command[FIELD.column] | 0;
+    const from = first + ranges[range];
+    const to = first + ranges[range + 1];
     const middle =
-      partition(this.space, this.columns, shard, command[FIELD.column] | 0, first + from, first + to) - first;
-    ranges[range + 1] = middle;
-    ranges[rightRange] = middle;
-    ranges[rightRange + 1] = to;
+      this.partitioner?.partition(space, shard, column, from, to) ?? partition(space, shard, column, from, to);
+    ranges[range + 1] = middle - first;
+    ranges[rightRange] = middle - first;
+    ranges[rightRange + 1] = to - first;
   }
 
   private score(shard: number, first: number): void {

@@ -6,6 +6,8 @@ import type { Workspace } from './workspace.js';
 const CELL_BYTES = 16;
 const BLOCK_ROWS = 1024;
 const MIN_COPIED_ROWS = 32;
+/** Rows that take less than this in all stay in a core's own cache. */
+const CACHED_BYTES = 2 ** 21;
 
 /**
  * The builder for cells of two sums. It gathers a node's scattered rows into a small block, and has a WebAssembly kernel
@@ -18,7 +20,11 @@ export class SimdHistogram implements HistogramBuilder {
   private readonly words: Int32Array;
   private readonly columns: Int32Array;
   private readonly shardWords: readonly Int32Array[];
+  private readonly pairWords: Int32Array;
+  private readonly outgrowsCache: boolean;
   private filled = 0;
+  /** Gives the compiler a reason to keep the reads of `prefetch`. */
+  prefetched = 0;
 
   static create(space: Workspace): SimdHistogram | undefined {
     const { layout } = space.rows;
@@ -41,6 +47,8 @@ export class SimdHistogram implements HistogramBuilder {
     for (const [column, byte] of layout.positions.entries()) {
       if (byte >= 0) this.columns[byte] = layout.offsets[column] * CELL_BYTES;
     }
+    this.pairWords = new Int32Array(space.pairs.buffer);
+    this.outgrowsCache = layout.stride > 0 && space.rows.rowCount * (layout.stride + CELL_BYTES) > CACHED_BYTES;
     this.shardWords = shards.map(({ bins }) => new Int32Array(bins.buffer));
   }
 
@@ -56,6 +64,7 @@ export class SimdHistogram implements HistogramBuilder {
       if (count > MIN_COPIED_ROWS && order[place + count - 1] - order[place] === count - 1) {
         this.copyRows(shard, order[place], count);
       } else {
+        if (this.outgrowsCache) this.prefetched ^= this.prefetch(shard, place, count);
         this.gatherPairs(first, place, count);
         for (let word = (this.columns.length / 4 - 1) & ~3; word >= 0; word -= 4)
           this.gatherWords(this.shardWords[shard], word, place, count);
@@ -82,6 +91,25 @@ export class SimdHistogram implements HistogramBuilder {
     );
   }
 
+  /**
+   * Reads a little of each row. Only in so short a loop do many cache misses overlap, and they are the largest cost of
+   * growing a tree.
+   */
+  private prefetch(shard: number, place: number, count: number): number {
+    const { order } = this.space;
+    const { pairWords } = this;
+    const words = this.shardWords[shard];
+    const wordCount = this.columns.length >> 2;
+    const firstPair = 4 * shard * SHARD_ROWS;
+    let bits = 0;
+    for (let at = place; at < place + count; at++) {
+      const row = order[at];
+      const start = Math.imul(row, wordCount);
+      bits ^= words[start] ^ words[start + wordCount - 1] ^ pairWords[firstPair + (row << 2)];
+    }
+    return bits & 1;
+  }
+
   private gatherPairs(first: number, place: number, count: number): void {
     const { order, pairs: source } = this.space;
     const { pairs } = this;
@@ -94,10 +122,7 @@ export class SimdHistogram implements HistogramBuilder {
     }
   }
 
-  /**
-   * Copies four words of each row, in a loop so short that many cache misses overlap. A row's last words go first, so
-   * that what overshoots into the next row is overwritten.
-   */
+  /** Copies four words of each row. A row's last ones go first, so that what overshoots into the next is overwritten. */
   private gatherWords(source: Int32Array, word: number, place: number, count: number): void {
     const { order } = this.space;
     const { words } = this;

@@ -18,7 +18,7 @@ export interface SideLimits {
 
 /** A sum of pulls, after the L1 penalty has drawn it toward zero. */
 export function shrink(pull: number, l1: number): number {
-  return Math.sign(pull) * Math.max(0, Math.abs(pull) - l1);
+  return pull > l1 ? pull - l1 : pull < -l1 ? pull + l1 : 0;
 }
 
 /** Gains below these shares of a node's own size are rounding error. */
@@ -35,6 +35,7 @@ export class Sweep {
   private readonly total: Float64Array;
   private readonly left: Float64Array;
   private readonly right: Float64Array;
+  private nodePurity = 0;
   private minWeight = 0;
   private minCount = 0;
 
@@ -52,7 +53,8 @@ export class Sweep {
     for (let i = 0; i < this.width; i++) total[i] = histogram[i];
     this.minWeight = limits.weight;
     this.minCount = limits.count;
-    const size = entropy ? total[cell.values] : this.purity(total, l2);
+    this.nodePurity = this.purity(total);
+    const size = entropy ? total[cell.values] : this.nodePurity;
     this.bestGain = Math.max(minGain, size * (entropy || l1 > 0 || l2 > 0 ? GENERAL_NOISE : SQUARES_NOISE));
   }
 
@@ -62,8 +64,10 @@ export class Sweep {
    */
   run(cells: Float64Array, from: number, to: number, seed: number, extraL2 = 0): number {
     const { l1, l2, entropy } = this.criterion;
-    const isPlain = this.width === 2 && l1 === 0 && l2 + extraL2 === 0 && !entropy;
-    const best = isPlain ? this.runPairs(cells, from, to, seed) : this.runAny(cells, from, to, seed, l2 + extraL2);
+    let best: number;
+    if (this.width > 2 || entropy) best = this.runAny(cells, from, to, seed);
+    else if (l1 > 0 || l2 + extraL2 > 0) best = this.runPenalized(cells, from, to, seed, l2 + extraL2);
+    else best = this.runPairs(cells, from, to, seed);
     if (best >= 0) this.bestExtraL2 = extraL2;
     return best;
   }
@@ -93,7 +97,29 @@ export class Sweep {
     return best;
   }
 
-  private runAny(cells: Float64Array, from: number, to: number, seed: number, l2: number): number {
+  private runPenalized(cells: Float64Array, from: number, to: number, seed: number, l2: number): number {
+    const { minWeight, total } = this;
+    const { l1 } = this.criterion;
+    let leftPull = seed < 0 ? 0 : cells[2 * seed];
+    let leftWeight = seed < 0 ? 0 : cells[2 * seed + 1];
+    let best = -1;
+    for (let cell = from; cell < to; cell++) {
+      leftPull += cells[2 * cell];
+      leftWeight += cells[2 * cell + 1];
+      if (total[1] - leftWeight < minWeight) break;
+      if (leftWeight < minWeight) continue;
+      const left = shrink(leftPull, l1);
+      const right = shrink(total[0] - leftPull, l1);
+      const gain = (left * left) / (leftWeight + l2) + (right * right) / (total[1] - leftWeight + l2) - this.nodePurity;
+      if (gain <= this.bestGain) continue;
+      this.bestGain = gain;
+      best = cell;
+    }
+    return best;
+  }
+
+  /** For cells with several sums or a count, which only models without penalties have. */
+  private runAny(cells: Float64Array, from: number, to: number, seed: number): number {
     const { total, left, right, width, minWeight, minCount } = this;
     const { values, counted } = this.criterion.cell;
     for (let i = 0; i < width; i++) left[i] = seed < 0 ? 0 : cells[seed * width + i];
@@ -106,7 +132,7 @@ export class Sweep {
       }
       if (left[values] < minWeight || right[values] < minWeight) continue;
       if (counted && (left[values + 1] < minCount || right[values + 1] < minCount)) continue;
-      const gain = this.gain(l2);
+      const gain = this.gain();
       if (gain <= this.bestGain) continue;
       this.bestGain = gain;
       best = cell;
@@ -114,12 +140,10 @@ export class Sweep {
     return best;
   }
 
-  private gain(l2: number): number {
+  private gain(): number {
     const { total, left, right } = this;
-    const { cell, entropy, l1 } = this.criterion;
-    if (entropy || l1 > 0 || l2 > 0) {
-      return this.purity(left, l2) + this.purity(right, l2) - this.purity(total, this.criterion.l2);
-    }
+    const { cell, entropy } = this.criterion;
+    if (entropy) return this.purity(left) + this.purity(right) - this.nodePurity;
     const weight = total[cell.values];
     let squares = 0;
     for (let i = 0; i < cell.values; i++) squares += (left[i] - (total[i] / weight) * left[cell.values]) ** 2;
@@ -127,8 +151,8 @@ export class Sweep {
   }
 
   /** The negative of a cell's weighted impurity, apart from terms that a split does not change. */
-  purity(sums: Float64Array, l2: number): number {
-    const { cell, entropy, l1 } = this.criterion;
+  purity(sums: Float64Array): number {
+    const { cell, entropy, l1, l2 } = this.criterion;
     const weight = sums[cell.values];
     let purity = 0;
     for (let i = 0; i < cell.values; i++) {

@@ -3,19 +3,23 @@ import type { Ensemble } from '../tree.js';
 import { SimdScorer } from './simd-scorer.js';
 import { TreeWalker } from './tree-walker.js';
 
-/** Fewer rows than this do not repay setting up the kernel. */
-const MIN_SIMD_ROWS = 64;
+/** The kernel works on 32 rows at a time. */
+const MIN_SIMD_ROWS = 16;
+/** Compiling for it takes about as long as this many rows take to walk the trees. */
+const ROWS_BEFORE_COMPILING = 1000;
 
 /** Scores rows with an ensemble. Its two ways add the same leaves in the same order, so they agree to the last bit. */
 export class Predictor {
   private walker: TreeWalker | undefined;
   private simd: SimdScorer | null | undefined;
+  private rowsSeen = 0;
 
   constructor(private readonly ensemble: Ensemble) {}
 
   /** The outputs of the first `rowCount` vectors, row after row. */
   predict(features: VectorColumn, rowCount: number): Float64Array {
-    if (rowCount >= MIN_SIMD_ROWS) {
+    this.rowsSeen += rowCount;
+    if (rowCount >= MIN_SIMD_ROWS && this.rowsSeen > ROWS_BEFORE_COMPILING) {
       if (this.simd === undefined) this.simd = SimdScorer.create(this.ensemble) ?? null;
       if (this.simd) return this.simd.predict(features, rowCount);
     }

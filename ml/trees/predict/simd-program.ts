@@ -1,5 +1,5 @@
-import type { Edges } from '../bins/cell-finder.js';
-import { type Ensemble, nodeValues, type Tree } from '../tree.js';
+import { CellFinder, type Edges } from '../bins/cell-finder.js';
+import type { Ensemble, Tree } from '../tree.js';
 import type { UsedFeatures } from './used-features.js';
 
 /** The rank of a missing value, or of a category that no split lists. */
@@ -25,25 +25,30 @@ export interface TreeProgram {
  */
 export interface Program {
   readonly ranks: Edges;
-  readonly instructions: readonly number[];
-  readonly leafValues: readonly number[];
+  readonly finder: CellFinder;
+  readonly instructions: Int32Array;
+  readonly leafValues: Float64Array;
   readonly trees: readonly TreeProgram[];
 }
 
 export const FIRST_RANK_LANE = 2 * MAX_LEAVES;
 
 /** Every threshold or category that each used feature is tested against, in order. */
-function collectEdges({ trees }: Ensemble, { count, columnOf }: UsedFeatures): Edges {
-  const tested = Array.from({ length: count }, () => new Set<number>());
+function collectEdges({ trees }: Ensemble, { features, columnOf }: UsedFeatures): Edges {
+  const count = features.length;
+  const tested = features.map(() => new Set<number>());
   const categorical = new Uint8Array(count);
-  for (const tree of trees) {
-    for (const [node, test] of tree.test.entries()) {
-      if (!tree.left[node]) continue;
-      const column = columnOf[tree.feature[node]];
+  for (const { left, feature, test: tests } of trees) {
+    for (let node = 0; node < left.length; node++) {
+      if (!left[node]) continue;
+      const column = columnOf[feature[node]];
+      const test = tests[node];
+      if (!Array.isArray(test)) tested[column].add(test ?? Infinity);
+      else for (const category of test) tested[column].add(category);
       categorical[column] = Number(Array.isArray(test));
-      for (const edge of Array.isArray(test) ? test : [test ?? Infinity, Infinity]) tested[column].add(edge);
     }
   }
+  for (const [column, own] of tested.entries()) if (!categorical[column]) own.add(Infinity);
   const offsets = new Int32Array(count + 1);
   for (const [column, { size }] of tested.entries()) offsets[column + 1] = offsets[column] + size + 1;
   const edges = new Float64Array(offsets[count]);
@@ -51,19 +56,17 @@ function collectEdges({ trees }: Ensemble, { count, columnOf }: UsedFeatures): E
   return { offsets, edges, categorical };
 }
 
-/** The last 12 words of an instruction. */
-function testWords(tree: Tree, node: number, edges: Float64Array): number[] {
-  const words = new Array<number>(INSTRUCTION_WORDS - 4).fill(0);
+/** Fills in the test of the instruction at `at`. */
+function writeTest(words: Int32Array, at: number, tree: Tree, node: number, rankOf: (value: number) => number): void {
   const test = tree.test[node];
   if (Array.isArray(test)) {
-    words[0] = CATEGORY_SET;
-    for (const rank of test.map((category) => edges.indexOf(category))) words[4 + (rank >> 5)] |= 1 << (rank & 31);
+    words[at + 4] = CATEGORY_SET;
+    for (const category of test) words[at + 8 + (rankOf(category) >> 5)] |= 1 << (rankOf(category) & 31);
   } else {
     // Adding 1 to every rank wraps that of a missing value round to 0, which sends it left.
-    words[1] = tree.missingLeft[node];
-    words[0] = edges.indexOf(test ?? Infinity) + words[1];
+    words[at + 4] = rankOf(test ?? Infinity) + tree.missingLeft[node];
+    words[at + 5] = tree.missingLeft[node];
   }
-  return words;
 }
 
 /** Undefined if a tree has too many leaves, or a feature too many thresholds, for a byte. */
@@ -72,27 +75,37 @@ export function compileProgram(ensemble: Ensemble, used: UsedFeatures, laneBytes
   const ranks = collectEdges(ensemble, used);
   const { offsets } = ranks;
   if (offsets.some((offset, column) => column > 0 && offset - offsets[column - 1] > MISSING_RANK + 1)) return undefined;
-  const instructions: number[] = [];
-  const leafValues: number[] = [];
+  const { valueWidth } = ensemble;
+  const finder = new CellFinder(ranks);
+  const rankers = used.features.map((_, column) => (value: number) => finder.find(column, value) - offsets[column]);
+  const splitCount = ensemble.trees.reduce((total, { left }) => total + (left.length >> 1), 0);
+  const instructions = new Int32Array(splitCount * INSTRUCTION_WORDS);
+  const leafValues = new Float64Array((splitCount + ensemble.trees.length) * valueWidth);
+  let instructionCount = 0;
+  let valueCount = 0;
+  let leafCount = 0;
+  // Children come first. `free` is the first lane that holds no result that is still needed.
+  const emit = (tree: Tree, node: number, free: number): number => {
+    if (!tree.left[node]) {
+      for (let i = 0; i < valueWidth; i++) leafValues[valueCount++] = tree.value[node * valueWidth + i];
+      return leafCount++;
+    }
+    const left = emit(tree, tree.left[node], free);
+    const right = emit(tree, tree.left[node] + 1, free + 1);
+    const column = used.columnOf[tree.feature[node]];
+    const at = INSTRUCTION_WORDS * instructionCount++;
+    instructions[at] = (FIRST_RANK_LANE + column) * laneBytes;
+    instructions[at + 1] = left * laneBytes;
+    instructions[at + 2] = right * laneBytes;
+    instructions[at + 3] = free * laneBytes;
+    writeTest(instructions, at, tree, node, rankers[column]);
+    return free;
+  };
   const trees = ensemble.trees.map((tree) => {
-    const firstInstruction = instructions.length / INSTRUCTION_WORDS;
-    const firstValue = leafValues.length;
-    let leaves = 0;
-    // Children come first. `free` is the first lane that holds no result that is still needed.
-    const emit = (node: number, free: number): number => {
-      if (!tree.left[node]) {
-        leafValues.push(...nodeValues(tree, node));
-        return leaves++;
-      }
-      const left = emit(tree.left[node], free);
-      const right = emit(tree.left[node] + 1, free + 1);
-      const column = used.columnOf[tree.feature[node]];
-      instructions.push(...[FIRST_RANK_LANE + column, left, right, free].map((lane) => lane * laneBytes));
-      instructions.push(...testWords(tree, node, ranks.edges.subarray(offsets[column], offsets[column + 1])));
-      return free;
-    };
-    const resultLane = emit(0, MAX_LEAVES) * laneBytes;
-    return { firstInstruction, instructionCount: leaves - 1, firstValue, resultLane };
+    const [firstInstruction, firstValue] = [instructionCount, valueCount];
+    leafCount = 0;
+    const resultLane = emit(tree, 0, MAX_LEAVES) * laneBytes;
+    return { firstInstruction, instructionCount: leafCount - 1, firstValue, resultLane };
   });
-  return { ranks, instructions, leafValues, trees };
+  return { ranks, finder, instructions, leafValues, trees };
 }

@@ -1,5 +1,4 @@
 import type { VectorColumn } from '../../../transforms/batch.js';
-import { CellFinder } from '../bins/cell-finder.js';
 import { after, type Kernels, loadKernels } from '../kernels.js';
 import type { Ensemble } from '../tree.js';
 import {
@@ -20,7 +19,6 @@ const BLOCK_ROWS = 320;
  * every node of a tree picks, for 16 rows in one instruction, between the leaves that its children picked.
  */
 export class SimdScorer {
-  private readonly finder: CellFinder;
   private readonly zeroRanks: Uint8Array;
   private readonly lanes: Uint8Array;
   private readonly instructions: Int32Array;
@@ -31,7 +29,7 @@ export class SimdScorer {
     const used = usedFeatures(ensemble);
     const program = compileProgram(ensemble, used, BLOCK_ROWS);
     if (!program) return undefined;
-    const rowBytes = FIRST_RANK_LANE + used.count + 8 * ensemble.base.length;
+    const rowBytes = FIRST_RANK_LANE + used.features.length + 8 * ensemble.base.length;
     const kernels = loadKernels(
       BLOCK_ROWS * rowBytes + 4 * program.instructions.length + 8 * program.leafValues.length,
     );
@@ -45,9 +43,8 @@ export class SimdScorer {
     private readonly kernels: Kernels,
   ) {
     const { buffer } = kernels;
-    this.finder = new CellFinder(program.ranks);
-    this.zeroRanks = Uint8Array.from({ length: used.count }, (_, column) => this.rankOf(column, 0));
-    this.lanes = new Uint8Array(buffer, 0, (FIRST_RANK_LANE + used.count) * BLOCK_ROWS);
+    this.zeroRanks = Uint8Array.from(used.features, (_, column) => this.rankOf(column, 0));
+    this.lanes = new Uint8Array(buffer, 0, (FIRST_RANK_LANE + used.features.length) * BLOCK_ROWS);
     this.instructions = new Int32Array(buffer, after(this.lanes), program.instructions.length);
     this.leafValues = new Float64Array(buffer, after(this.instructions), program.leafValues.length);
     this.outputs = new Float64Array(buffer, after(this.leafValues), BLOCK_ROWS * ensemble.base.length);
@@ -61,8 +58,8 @@ export class SimdScorer {
     const outputs = new Float64Array(rowCount * base.length);
     for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
       const count = Math.min(BLOCK_ROWS, rowCount - first);
-      if (features.indices) this.clearRanks();
-      this.writeRanks(features, first, count);
+      if (features.indices) this.rankSparse(features, features.indices, first, count);
+      else this.rankDense(features, first, count);
       for (let i = 0; i < count * base.length; i++) this.outputs[i] = base[i % base.length];
       this.addTrees(count);
       outputs.set(this.outputs.subarray(0, count * base.length), first * base.length);
@@ -72,23 +69,28 @@ export class SimdScorer {
 
   private rankOf(column: number, value: number): number {
     const { offsets } = this.program.ranks;
-    const cell = this.finder.find(column, value);
+    const cell = this.program.finder.find(column, value);
     return cell === offsets[column + 1] - 1 ? MISSING_RANK : cell - offsets[column];
   }
 
-  private clearRanks(): void {
-    for (let column = 0, at = FIRST_RANK_LANE * BLOCK_ROWS; column < this.used.count; column++, at += BLOCK_ROWS) {
-      this.lanes.fill(this.zeroRanks[column], at, at + BLOCK_ROWS);
+  private rankDense({ starts, values }: VectorColumn, first: number, count: number): void {
+    const step = starts[first + 1] - starts[first];
+    for (const [column, feature] of this.used.features.entries()) {
+      const source = { array: values, start: starts[first] + feature, step };
+      const target = { array: this.lanes, start: (FIRST_RANK_LANE + column) * BLOCK_ROWS, step: 1 };
+      this.program.finder.findAll(column, source, target, count, MISSING_RANK);
     }
   }
 
-  private writeRanks({ starts, values, indices }: VectorColumn, first: number, count: number): void {
-    const { lanes } = this;
+  private rankSparse({ starts, values }: VectorColumn, indices: Int32Array, first: number, count: number): void {
+    const { lanes, zeroRanks } = this;
     const { columnOf } = this.used;
+    for (let column = 0, at = FIRST_RANK_LANE * BLOCK_ROWS; column < zeroRanks.length; column++, at += BLOCK_ROWS) {
+      lanes.fill(zeroRanks[column], at, at + count);
+    }
     for (let row = 0; row < count; row++) {
-      for (let at = starts[first + row], start = at, end = starts[first + row + 1]; at < end; at++) {
-        const feature = indices ? indices[at] : at - start;
-        const column = feature < columnOf.length ? columnOf[feature] : -1;
+      for (let at = starts[first + row]; at < starts[first + row + 1]; at++) {
+        const column = indices[at] < columnOf.length ? columnOf[indices[at]] : -1;
         if (column >= 0) lanes[(FIRST_RANK_LANE + column) * BLOCK_ROWS + row] = this.rankOf(column, values[at]);
       }
     }

@@ -19,10 +19,10 @@ export class TreeWalker {
 
   constructor(private readonly ensemble: Ensemble) {
     const { trees, valueWidth } = ensemble;
-    const { count, columnOf } = usedFeatures(ensemble);
+    const { features, columnOf } = usedFeatures(ensemble);
     const nodeCount = trees.reduce((total, tree) => total + tree.left.length, 0);
     this.columnOf = columnOf;
-    this.row = new Float64Array(count);
+    this.row = new Float64Array(features.length);
     this.roots = new Int32Array(trees.length);
     this.tests = new Uint8Array(nodeCount);
     this.lefts = new Int32Array(nodeCount);
@@ -33,8 +33,9 @@ export class TreeWalker {
       const tree = trees[t];
       this.roots[t] = root;
       this.values.set(tree.value, root * valueWidth);
-      for (const [own, test] of tree.test.entries()) {
+      for (let own = 0; own < tree.left.length; own++) {
         if (!tree.left[own]) continue;
+        const test = tree.test[own];
         const node = root + own;
         this.lefts[node] = root + tree.left[own];
         this.columns[node] = columnOf[tree.feature[own]];

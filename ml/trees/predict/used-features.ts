@@ -2,14 +2,18 @@ import type { Ensemble } from '../tree.js';
 
 /** Numbers the features that any split tests, from 0. Of 2¹⁸ hashed words, that may be a few hundred. */
 export interface UsedFeatures {
-  readonly count: number;
+  readonly features: readonly number[];
   /** Each feature's number. −1, or past the end, for those that are not used. */
   readonly columnOf: Int32Array;
 }
 
 export function usedFeatures({ trees }: Ensemble): UsedFeatures {
-  const used = [...new Set(trees.flatMap(({ feature, left }) => feature.filter((_, node) => left[node])))];
+  const found = new Set<number>();
+  for (const { feature, left } of trees) {
+    for (let node = 0; node < left.length; node++) if (left[node]) found.add(feature[node]);
+  }
+  const used = [...found];
   const columnOf = new Int32Array(used.reduce((most, feature) => Math.max(most, feature + 1), 0)).fill(-1);
   for (const [column, feature] of used.entries()) columnOf[feature] = column;
-  return { count: used.length, columnOf };
+  return { features: used, columnOf };
 }

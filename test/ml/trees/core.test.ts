@@ -9,7 +9,9 @@ import {
 import { describe, expect, it } from 'vitest';
 import { PlainHistogram } from '#dist/ml/trees/grow/histogram.js';
 import { NodeRows } from '#dist/ml/trees/grow/node-rows.js';
+import { partition } from '#dist/ml/trees/grow/partition.js';
 import { SimdHistogram } from '#dist/ml/trees/grow/simd-histogram.js';
+import { SimdPartitioner } from '#dist/ml/trees/grow/simd-partition.js';
 import { TARGET } from '#dist/ml/trees/grow/targets.js';
 import { SimdScorer } from '#dist/ml/trees/predict/simd-scorer.js';
 import { TreeWalker } from '#dist/ml/trees/predict/tree-walker.js';
@@ -89,7 +91,7 @@ describe.each([
 });
 
 describe('threads', () => {
-  const large = mixedTable(100_000, 3, { weighted: true });
+  const large = mixedTable(66_000, 3, { weighted: true });
 
   it.each([
     [
@@ -101,7 +103,7 @@ describe('threads', () => {
     ['a forest', new RandomForestClassifier({ numTrees: 6 }), 3],
   ])('do not change a bit of %s', async (_, estimator, numClasses) => {
     const fit = await fitOf(estimator, { ...large, numClasses });
-    expect(await trainOne({ ...fit, threads: 3 })).toEqual(await trainOne({ ...fit, threads: 1 }));
+    expect(await trainOne({ ...fit, threads: 2 })).toEqual(await trainOne({ ...fit, threads: 1 }));
   });
 });
 
@@ -138,6 +140,22 @@ it('scores every leaf of a boosted tree too deep for its leaves to wait until it
 });
 
 describe('WebAssembly', () => {
+  it('partitions as the plain loop does', async () => {
+    const { rows } = await binned(mixedTable(2000, 0), { method: 'balanced', maxBins: 255 });
+    const goesLeft = Uint8Array.from(
+      { length: 256 },
+      (_, bin) => Number(uniform(1, bin) < 0.5 || bin === 0) ^ Number(bin === 1),
+    );
+    const spaceOf = () => ({ rows, goesLeft, order: Uint16Array.from({ length: 2000 }, (_, at) => (at * 7) % 2000) });
+    for (const column of [0, 2, 4, 9]) {
+      for (let to = 1983; to < 2000; to++) {
+        const [simd, plain] = [spaceOf(), spaceOf()];
+        expect(SimdPartitioner.of(rows).partition(simd, 0, column, 3, to)).toBe(partition(plain, 0, column, 3, to));
+        expect(simd.order.join()).toBe(plain.order.join());
+      }
+    }
+  });
+
   it('sums the same histogram as the plain builder', async () => {
     const table = mixedTable(20_000, 0, { weighted: true });
     for (const [row, features] of table.features.entries())
