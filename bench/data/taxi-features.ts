@@ -3,7 +3,7 @@ import { normal, rowNumbers, uniform } from './random.js';
 
 type Box = readonly [west: number, east: number, south: number, north: number];
 
-const PLACES: Record<string, Box> = {
+export const PLACES: Record<string, Box> = {
   jfk: [-73.8352, -73.7401, 40.6195, 40.6659],
   newark: [-74.1925, -74.1531, 40.67, 40.7081],
   laguardia: [-73.8895, -73.855, 40.7664, 40.7931],
@@ -17,7 +17,7 @@ const PLACES: Record<string, Box> = {
 const ENDS = ['pickup', 'dropoff'];
 
 /** Most trips start and end around Midtown, and a few at an airport. */
-function positionSql(end: string): string {
+export function positionSql(end: string): string {
   const place = uniform(`${end} place`);
   const near = (axis: string, midtown: number, spread: number, jfk: number, laguardia: number): string => {
     const noise = normal(`${end} ${axis}`);
