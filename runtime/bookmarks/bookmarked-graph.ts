@@ -45,8 +45,14 @@ export class BookmarkedGraph {
    * its path. If no source has anything new, that is the whole graph.
    */
   async nodesToRun(): Promise<GraphNode[]> {
+    if (this.sources.length === 0) {
+      this.environment.warn(
+        'The bookmark is on, but every file is read: it applies only to a job.source, and this job has none that uses it.',
+      );
+      return [...this.nodes];
+    }
     const hasNews = await Promise.all(this.sources.map((node) => this.hasNewFiles(node)));
-    if (this.sources.length > 0 && !hasNews.includes(true)) {
+    if (!hasNews.includes(true)) {
       this.inform('Nothing is new since the bookmark, so nothing was written');
       return [];
     }

@@ -51,7 +51,7 @@ function explain(error: unknown, bucket: string, server: string): [code: string,
   }
   if (BAD_KEYS.test(name)) {
     const hint = 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, to credentials that are valid.';
-    return ['ACCESS_DENIED', messageOf(error), hint];
+    return ['ACCESS_DENIED', `the credentials are missing or were refused (${name})`, hint];
   }
   if (messageOf(error) === 'Region is missing') return ['STORAGE_FAILED', 'no region is set', 'Set AWS_REGION.'];
   if (isUnreachable(error)) {

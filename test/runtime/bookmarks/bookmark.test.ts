@@ -5,8 +5,8 @@ import { Bookmark } from '#dist/runtime/bookmarks/bookmark.js';
 import { flatten, type Layer, marksOf, stacked } from '#dist/runtime/bookmarks/layers.js';
 import { Lake } from '#dist/storage/lake.js';
 import { listedRows, newRun, stage, WRITES, watchedLake } from '../../support/commits.js';
-import { copyNewFiles } from '../../support/copy-job.js';
 import { tempFolder, writeFiles } from '../../support/files.js';
+import { copyNewFiles } from './copy-job.js';
 
 describe('a bookmark', () => {
   it('reads a late file with an old timestamp once, and then writes nothing', async () => {

@@ -3,11 +3,12 @@ import { once } from 'node:events';
 import { cpSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { Lake } from '#dist/storage/lake.js';
+import { jsonLines, mastic, masticBin } from '../../support/cli.js';
 import { committedRows, dyingAtEachOperation, listedRows } from '../../support/commits.js';
-import { copyNewFiles } from '../../support/copy-job.js';
 import { type Fault, faultyProxy } from '../../support/faulty-proxy.js';
 import { tempFolder, writeFiles } from '../../support/files.js';
 import { describeWithMoto, newBucket } from '../../support/moto.js';
+import { copyNewFiles } from './copy-job.js';
 
 it('a bookmarked append that stops at any store operation copies each row once after a rerun', async () => {
   const template = tempFolder({ 'in/a': 'a' });
@@ -62,27 +63,38 @@ describeWithMoto('bookmarked appends on S3', () => {
     expect(injected).toBeGreaterThan(50);
   });
 
-  it('copy each row once when the driver is killed before, at and after its commit', async () => {
-    const direct = Lake.open(await newBucket());
-    await direct.store.list(direct.root);
-    const driver = `import { copyNewFiles } from '${new URL('../../support/copy-job.js', import.meta.url)}';
-      import { Lake } from '#dist/storage/lake.js';
-      await copyNewFiles(Lake.open('${direct.root}'));`;
-    // Each request still reaches the server, but its sender is dead by then.
-    const lastWords = [/^PUT .*\/staging\//, /^PUT .*\/commits\/log\/\d/, /^PUT .*\/out\/part/];
+  it('copy each row once when `mastic run` is killed before, after and at its commit', async () => {
+    const lake = Lake.open(await newBucket());
+    await lake.store.list(lake.root);
+    const cwd = tempFolder({
+      'copy.ts': `import { defineJob } from 'mastic';
+        export default defineJob({ name: 'copy', bookmark: true }, (job) =>
+          job.sink('out', job.source('in', { path: 'in' }), { path: 'out', format: 'json', partitionKeys: ['half'] }));`,
+    });
+    const command = ['run', 'copy.ts', '--lake', lake.root];
+    // Each of these requests still reaches the server, but its sender is dead by then.
+    const lastWords = [/^PUT .*\/staging\//, /^PUT .*\/out\/half.*\/part/, /^PUT .*\/commits\/log\/\d/];
     let strike = (_request: string) => {};
     await faultyProxy(({ method, url }) => void strike(`${method} ${url}`));
+    const ids = (files: string[]) =>
+      jsonLines(files.join(''))
+        .map(({ id }) => id)
+        .sort();
 
-    const rows: string[] = [];
+    const expected: number[] = [];
     for (const [index, pattern] of lastWords.entries()) {
-      rows.push(`${index}a`, `${index}b`);
-      await addRows(direct, rows.slice(-2));
-      const child = spawn(process.execPath, ['--input-type=module', '--eval', driver], { stdio: 'inherit' });
+      expected.push(2 * index, 2 * index + 1);
+      await lake.store.put(lake.resolve(`in/${index}.csv`), `id,half\n${2 * index},a\n${2 * index + 1},b`);
+      const child = spawn(process.execPath, [masticBin, ...command], {
+        cwd,
+        stdio: 'ignore',
+        env: { ...process.env, TMPDIR: cwd },
+      });
       strike = (request) => pattern.test(request) && child.kill('SIGKILL');
       expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
-      expect(await committedRows(direct, 'out')).toEqual(index === 0 ? [] : rows);
-      await copyNewFiles(direct);
-      expect(await listedRows(direct, 'out')).toEqual(rows);
+      expect(ids(await committedRows(lake, 'out'))).toEqual(index === 0 ? [] : expected);
     }
+    expect((await mastic(command, { cwd })).stderr).toContain('Nothing is new');
+    expect(ids(await listedRows(lake, 'out'))).toEqual(expected);
   });
 });

@@ -97,6 +97,18 @@ describe('a bookmarked job', () => {
     await expect(run(copy, lake)).rejects.toMatchObject({ code: 'PATH_NOT_FOUND', node: 'in' });
   });
 
+  it('says so when it has no source to apply to', async () => {
+    const job = defineJob({ name: 'none', bookmark: true }, (job) => {
+      job.sink(
+        'out',
+        job.transform('read', {}, (_, ctx) => ctx.read.path('in.csv')),
+        { path: 'out' },
+      );
+    });
+    const { out, warnings } = await run(job, tempFolder({ 'in.csv': 'id\n1' }));
+    expect([out, warnings[0]]).toEqual([1, expect.stringContaining('The bookmark is on, but every file is read')]);
+  });
+
   it('refuses options that it does not know', async () => {
     expect(() => defineJob({ name: 'a', bookmark: 'enable' as never }, () => {})).toThrow(
       'bookmark cannot be "enable"',

@@ -1,13 +1,19 @@
-// The smallest bookmarked append: copies each new file under in/ to out/. Plain JavaScript, so that a child can run it.
 import { randomUUID } from 'node:crypto';
 import { RunBookmark } from '#dist/runtime/bookmarks/run-bookmark.js';
 import { RunCommit } from '#dist/runtime/commit/run-commit.js';
 import { listCommitted } from '#dist/storage/committed.js';
+import type { Lake } from '#dist/storage/lake.js';
 
-export async function copyNewFiles(
-  lake,
-  { runId = randomUUID(), option = 'job-bookmark-enable', from = 'in', beforeCommit } = {},
-) {
+interface CopyOptions {
+  runId?: string;
+  option?: 'job-bookmark-enable' | 'job-bookmark-pause';
+  from?: string;
+  beforeCommit?: () => unknown;
+}
+
+/** A bookmarked append with no engine, quick enough to run hundreds of times: copies each new file to out/. */
+export async function copyNewFiles(lake: Lake, options: CopyOptions = {}) {
+  const { runId = randomUUID(), option = 'job-bookmark-enable', from = 'in', beforeCommit } = options;
   const commit = new RunCommit(lake, { job: 'copy', runId });
   try {
     const bookmark = await RunBookmark.open(lake, 'copy', option, commit);
