@@ -35,7 +35,7 @@ export type { SourceOptions } from './context/source-options.js';
 export type { SqlOptions } from './context/sql.js';
 export type { ArgumentSpec, ArgumentsOf } from './job/arguments.js';
 export { type Crawler, type CrawlerOptions, defineCrawler } from './job/define-crawler.js';
-export { defineJob, type Job, type JobOptions, type Trigger, type Worker } from './job/define-job.js';
+export { defineJob, type Job, type JobOptions, type Worker } from './job/define-job.js';
 export {
   defineWorkflow,
   type Workflow,
@@ -44,5 +44,6 @@ export {
   type WorkflowStep,
 } from './job/define-workflow.js';
 export type { JobBuilder, JobNode, JobSourceOptions, TransformOptions } from './job/graph.js';
+export type { AfterTrigger, Condition, NewObjectsTrigger, ScheduleTrigger, Trigger } from './job/triggers.js';
 export type { ModelAccess, ModelInfo, ModelVersionOptions, SaveModelOptions } from './models.js';
 export { type RunJobOptions, type RunResult, runJob } from './run/run-job.js';

@@ -1,7 +1,7 @@
 import { CRAWL_OPTION_NAMES, type CrawlOptions, checkCrawlOptions } from '../../crawler/crawl-options.js';
-import { invalidArgument } from '../../transforms/errors.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
-import { checkDefinitionName, type Trigger } from './define-job.js';
+import { checkDefinitionName } from './definition-name.js';
+import { checkTriggers, type Trigger } from './triggers.js';
 
 /** A crawl's options, with a name and the times to run it. */
 export interface CrawlerOptions extends CrawlOptions {
@@ -27,13 +27,10 @@ export interface Crawler {
 export function defineCrawler(settings: CrawlerOptions): Crawler {
   checkOptionNames('defineCrawler', settings, ['name', ...CRAWL_OPTION_NAMES, 'triggers']);
   const { name, triggers = [], ...options } = settings;
-  if (!Array.isArray(triggers) || triggers.some((trigger) => typeof trigger !== 'object' || trigger === null)) {
-    throw invalidArgument('triggers must be a list of objects', "For example: [{ schedule: 'cron(0 2 * * ? *)' }].");
-  }
   return Object.freeze({
     kind: 'crawler',
     name: checkDefinitionName('crawler', name),
     options: checkCrawlOptions('defineCrawler', options),
-    triggers,
+    triggers: checkTriggers(name, triggers, {}),
   });
 }

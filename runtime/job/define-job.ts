@@ -1,21 +1,17 @@
 import { checkMaxErrors } from '../../transforms/error-record.js';
-import { invalidArgument, quoted } from '../../transforms/errors.js';
+import { invalidArgument } from '../../transforms/errors.js';
 import { checkOptionNames, oneOf } from '../../transforms/suggest.js';
 import { checkBookmarkSwitch } from '../bookmarks/bookmark-option.js';
 import { type Access, checkAccess } from '../context/access.js';
 import { type ArgumentSpecs, type Arguments, type ArgumentsOf, checkArgumentSpecs } from './arguments.js';
+import { checkDefinitionName } from './definition-name.js';
 import type { JobBuilder } from './graph.js';
+import { checkTriggers, type Trigger } from './triggers.js';
 
 const WORKERS = ['lambda', 'G.1X', 'G.2X', 'G.4X'] as const;
 
 /** Where a deployed job runs: Lambda, or Fargate with 4, 8 or 16 vCPUs and 16, 32 or 64 GB. */
 export type Worker = (typeof WORKERS)[number];
-
-/** When a deployed job starts by itself. */
-export interface Trigger {
-  /** `cron(0 3 * * ? *)` or `rate(1 hour)`. */
-  readonly schedule: string;
-}
 
 export interface JobOptions<Specs extends ArgumentSpecs> {
   /** Letters, digits, `-` and `_`. */
@@ -78,16 +74,7 @@ export function defineJob<const Specs extends ArgumentSpecs = Record<never, neve
     name: checkDefinitionName('job', options.name),
     worker: oneOf('worker', options.worker ?? 'lambda', WORKERS),
     args: options.args ?? ({} as Specs),
-    triggers: options.triggers ?? [],
+    triggers: checkTriggers(options.name, options.triggers ?? [], options.args ?? {}),
     build: build as Job['build'],
   });
-}
-
-/** @internal Names go into paths and into the names of AWS resources. */
-export function checkDefinitionName(what: string, name: string): string {
-  if (typeof name === 'string' && /^[A-Za-z0-9][\w-]{0,63}$/.test(name)) return name;
-  throw invalidArgument(
-    `A ${what} cannot be called ${quoted(String(name))}`,
-    'Give it a name of up to 64 letters, digits, - and _.',
-  );
 }

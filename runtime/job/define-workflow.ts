@@ -8,8 +8,10 @@ import {
   resolveArguments,
 } from './arguments.js';
 import type { Crawler } from './define-crawler.js';
-import { checkDefinitionName, type Job, type JobOptions, type Trigger } from './define-job.js';
+import type { Job, JobOptions } from './define-job.js';
+import { checkDefinitionName } from './definition-name.js';
 import { graphError } from './graph.js';
+import { checkTriggers, type Trigger } from './triggers.js';
 import { asMasticError } from './user-errors.js';
 
 export type WorkflowOptions<Specs extends ArgumentSpecs> = Pick<
@@ -117,7 +119,7 @@ export function defineWorkflow<const Specs extends ArgumentSpecs = Record<never,
     kind: 'workflow',
     name: checkDefinitionName('workflow', options.name),
     args: options.args ?? ({} as Specs),
-    triggers: options.triggers ?? [],
+    triggers: checkTriggers(options.name, options.triggers ?? [], options.args ?? {}),
     build: build as Workflow['build'],
   });
 }
