@@ -17,7 +17,7 @@ import { FOLDS, type Target } from './target.js';
 
 const PENALTIES = [0.0001, 0.01, 0.3];
 /** The longest run serves the shorter ones, so these cost one fit. */
-const ROUNDS = [10, 25, 50, 100, 200];
+const ROUNDS = [10, 25, 50, 100];
 
 /** The names of the columns that the job adds, none of which the input has. */
 export type Names = Readonly<
@@ -57,7 +57,7 @@ export function contestFor(target: Target, names: Names, seed: number): Contest 
 
   const scores = { ...columns, rawPredictionCol, probabilityCol };
   const boosting = { seed, minInstancesPerNode: Math.min(20, Math.ceil(target.rowCount / 50)), regParam: 1 };
-  const linear = target.classes ? new LogisticRegression(scores) : new LinearRegression(columns);
+  const linear = target.classes ? new LogisticRegression({ ...scores, tol: 1e-4 }) : new LinearRegression(columns);
   const gbt = target.classes
     ? new BoostedTreesClassifier({ ...scores, ...boosting })
     : new BoostedTreesRegressor({ ...columns, ...boosting });

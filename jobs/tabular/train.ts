@@ -120,12 +120,22 @@ export async function train(rows: DynamicFrame, options: TrainOptions, ctx: Cont
 
   const predict = async (frame: DynamicFrame): Promise<DynamicFrame> => {
     const hasLabel = (await leafColumns(frame)).some(({ name }) => name.toLowerCase() === label.name.toLowerCase());
+    const own = await frame.schema();
+    const missing = kept.model.inputSchema.find(({ name }) =>
+      own.every((column) => column.name.toLowerCase() !== name.toLowerCase()),
+    );
+    if (missing) {
+      throw unusable(
+        `The --score rows have no column ${JSON.stringify(missing.name)}`,
+        'Add it, or train without it by naming it in --drop.',
+      );
+    }
     const added = {
       ...(hasLabel && { label: target.value }),
       prediction: col(predicted),
       ...(classes?.length === 2 && { score: vectorToArray(names.probabilityCol).getItem(1) }),
     };
-    return kept.model.transform(frame).select(withResults(await frame.schema(), label.name, added));
+    return kept.model.transform(frame).select(withResults(own, label.name, added));
   };
   return { model: kept.model, heldOut, predict };
 }

@@ -1,6 +1,6 @@
 // The engine's casts, for one value at a time where there is no engine.
 import { isDateText } from '../../transforms/infer-type.js';
-import type { DataType } from '../../transforms/types.js';
+import { type DataType, isFloating } from '../../transforms/types.js';
 import { plainText, timestampText } from '../../transforms/value-text.js';
 import { dateFromMicros, type Value } from '../../transforms/values.js';
 
@@ -34,22 +34,12 @@ export function doubleText(value: number): string {
   return `${withPoint(digits)}E${Number(exponent)}`;
 }
 
-/** The double with the fewest digits that is the same float. */
-function shortestFloat(value: number): number {
-  for (let digits = 1; digits < 10; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === Math.fround(value)) return short;
-  }
-  return value;
-}
-
 export function castToText(value: NonNullable<Value>, type: DataType): string {
   if (value instanceof Date)
     return timestampText(value)
       .replace('T', ' ')
       .replace(/\.?0*Z$/, '');
-  if (type.kind === 'double') return doubleText(Number(value));
-  if (type.kind === 'float') return doubleText(shortestFloat(Number(value)));
+  if (isFloating(type)) return doubleText(Number(value));
   if (type.kind === 'decimal') {
     const [whole, fraction = ''] = String(value).split('.');
     return type.scale === 0 ? whole : `${whole}.${fraction.replace(/0+$/, '').padEnd(type.scale, '0')}`;

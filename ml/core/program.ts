@@ -21,23 +21,25 @@ export interface Program {
 /** The program that gives `wanted`. From the engine it takes input columns, conversions, and what `leaveOut` picks. */
 export function fuse(wanted: readonly Source[], leaveOut: (step: Step) => boolean = () => false): Program {
   const leaves: Source[] = [];
-  const nodes: ColumnNode[] = [];
+  const leavesOf = new Map<ColumnNode, number[]>();
+  const positions = new Map<ColumnNode, number>();
   const isFused = ({ node: { made, field }, as }: Source): boolean =>
     !!made && !made.step.dropsNulls && !leaveOut(made.step) && as.plain && sameType(field.type, as.type);
-  const leafIndex = ({ node, as, field }: Source): number =>
-    leaves.findIndex((leaf) => leaf.node === node && leaf.as === as && leaf.field.name === field.name);
+  const leafIndex = ({ node, as, field }: Source): number | undefined =>
+    leavesOf.get(node)?.find((at) => leaves[at].as === as && leaves[at].field.name === field.name);
   const visit = (source: Source): void => {
+    const { node } = source;
     if (!isFused(source)) {
-      if (leafIndex(source) < 0) leaves.push(source);
-    } else if (!nodes.includes(source.node)) {
-      source.node.made?.sources.forEach(visit);
-      nodes.push(source.node);
+      if (leafIndex(source) === undefined) leavesOf.set(node, [...(leavesOf.get(node) ?? []), leaves.push(source) - 1]);
+    } else if (!positions.has(node)) {
+      node.made?.sources.forEach(visit);
+      positions.set(node, positions.size);
     }
   };
   wanted.forEach(visit);
   const slotOf = (source: Source): number =>
-    isFused(source) ? leaves.length + nodes.indexOf(source.node) : leafIndex(source);
-  const operations = nodes.map((node) => {
+    isFused(source) ? leaves.length + (positions.get(source.node) as number) : (leafIndex(source) as number);
+  const operations = [...positions.keys()].map((node) => {
     const made = node.made as BoundStep;
     return { made, step: made.step, inputs: made.sources.map(slotOf) };
   });

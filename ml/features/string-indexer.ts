@@ -104,9 +104,14 @@ function lookups({ labels, fittedOn }: Labels): { index: Reading; unseen: Readin
     type: Types.double,
     plain: false,
     expr: (...input) => call('label_index', text.expr(...input), known),
-    convert(...input) {
+    convert(value, type) {
+      if (type.kind === 'float') {
+        // A float has several spellings that are all right, so it is found by its value.
+        const at = labels.findIndex((label) => Math.fround(Number(label)) === Math.fround(Number(value)));
+        return at < 0 ? null : at;
+      }
       indexes ??= new Map(labels.map((label, at) => [label, at]));
-      return indexes.get(text.convert(...input)) ?? null;
+      return indexes.get(text.convert(value, type)) ?? null;
     },
   };
   const unseen: Reading = {

@@ -10,15 +10,28 @@ export interface HuberShape {
 /** Overwrites each margin with the slope of its row's weighted loss. Adds to `totals`: the loss, and its slope in σ. */
 type Loss = (margins: Float64Array, block: Block, totals: Float64Array, huber: HuberShape) => void;
 
+/** Each factor is at most 2, so a product below this cannot overflow with the next. */
+const GREATEST_PRODUCT = 1e300;
+
 const logistic: Loss = (margins, { labels, weights }, totals) => {
   let total = 0;
+  // Rows of weight 1 share a logarithm, which would otherwise be half of the work.
+  let product = 1;
   for (let row = 0; row < margins.length; row++) {
     const margin = margins[row];
+    const weight = weights[row];
     const small = Math.exp(-Math.abs(margin));
-    total += weights[row] * (Math.log(1 + small) + Math.max(margin, 0) - labels[row] * margin);
-    margins[row] = weights[row] * ((margin > 0 ? 1 : small) / (1 + small) - labels[row]);
+    const isPositive = +(margin > 0);
+    if (weight === 1) product *= 1 + small;
+    else total += weight * Math.log(1 + small);
+    if (product > GREATEST_PRODUCT) {
+      total += Math.log(product);
+      product = 1;
+    }
+    total += weight * (isPositive - labels[row]) * margin;
+    margins[row] = weight * ((isPositive + (1 - isPositive) * small) / (1 + small) - labels[row]);
   }
-  totals[0] += total;
+  totals[0] += total + Math.log(product);
 };
 
 export const multinomial = (margins: Float64Array, { labels, weights }: Block, totals: Float64Array): void => {

@@ -1,0 +1,91 @@
+import { col, type DynamicFrame, defineJob } from 'mastic';
+import {
+  BinaryClassificationEvaluator,
+  type CrossValidatorModel,
+  GBTClassifier,
+  LinearSVC,
+  LogisticRegression,
+  MinMaxScaler,
+  type PipelineModel,
+  type RandomForestClassificationModel,
+  RandomForestClassifier,
+  VectorAssembler,
+} from 'mastic/ml';
+import { FEATURES } from './churn/features.js';
+import { checkClasses, scored } from './churn/outcomes.js';
+import { usersOrSample } from './churn/users.js';
+import { COMMON_ARGS, locationOf } from './support/input.js';
+import { type Candidate, crossValidator, lastStage, winner } from './support/tune.js';
+
+const maxIter = [5, 10, 15, 20];
+const candidates = (seed: number): Record<string, Candidate> => ({
+  logistic: {
+    learner: new LogisticRegression(),
+    grid: { maxIter, regParam: [0.1, 0.3, 0.5], elasticNetParam: [0.3, 0.5, 0.8] },
+  },
+  svc: { learner: new LinearSVC(), grid: { maxIter, regParam: [0.01, 0.1, 0.5] } },
+  forest: {
+    learner: new RandomForestClassifier({ seed }),
+    grid: { numTrees: [10, 20, 30, 40, 50], maxDepth: [2, 3, 5] },
+  },
+  gbt: { learner: new GBTClassifier({ seed }), grid: { maxIter } },
+});
+
+const features = [
+  new VectorAssembler({ inputCols: FEATURES, outputCol: 'counts' }),
+  new MinMaxScaler({ inputCol: 'counts', outputCol: 'features' }),
+];
+
+const labelled = (users: DynamicFrame): DynamicFrame =>
+  users.select('userId', ...FEATURES, col('submit_downgrade_count').gt(0).cast('int').as('label'));
+
+export default defineJob(
+  {
+    name: 'churn-train',
+    description:
+      'Predicts who will downgrade, from the rows of churn-features, with four models tuned by cross-validation.',
+    worker: 'G.1X',
+    args: {
+      ...COMMON_ARGS,
+      test: { type: 'path', optional: true, description: 'Users to test on, in place of a fifth of the input.' },
+    },
+    access: { write: { models: ['churn'] } },
+  },
+  (job, args) => {
+    const { seed } = args;
+    const users = usersOrSample(job, args);
+    const split =
+      args.test === undefined
+        ? job.transform('split', { users }, ({ users }) => {
+            const all = labelled(users);
+            const train = all.sampleBy('label', { 0: 0.8, 1: 0.8 }, { seed });
+            return { train, test: all.subtract(train) };
+          })
+        : job.transform('split', { users, test: job.source('test', locationOf(args.test)) }, ({ users, test }) => ({
+            train: labelled(users),
+            test: labelled(test),
+          }));
+
+    const trained = job.transform('train', { split }, async ({ split: { train, test } }, ctx) => {
+      await checkClasses(train, test, 'a Submit Downgrade');
+      const evaluator = new BinaryClassificationEvaluator();
+      const searches: Record<string, CrossValidatorModel<PipelineModel>> = {};
+      for (const [name, candidate] of Object.entries(candidates(seed))) {
+        searches[name] = await crossValidator(features, candidate, { evaluator, numFolds: 5, seed }).fit(train);
+        ctx.metric(`auc.${name}`, await evaluator.evaluate(searches[name].transform(test)));
+        ctx.logger.info(`Tuned ${name}`, searches[name].best.params);
+      }
+      const best = searches[winner(searches)];
+      await ctx.models.save('churn', best);
+
+      const forest = lastStage<RandomForestClassificationModel>(searches.forest.bestModel);
+      return {
+        predictions: (await scored(best, test)).select('userId', 'label', 'prediction', 'score'),
+        importances: ctx.fromRows(forest.featureImportances, { schema: 'name string, importance double' }),
+      };
+    });
+    for (const name of ['predictions', 'importances'] as const) {
+      job.sink(name, trained.select(name), { path: `churn/${name}`, mode: 'overwrite' });
+    }
+  },
+);

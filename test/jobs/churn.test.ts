@@ -1,0 +1,73 @@
+import { readFileSync } from 'node:fs';
+import { createContext } from 'mastic';
+import { expect, it } from 'vitest';
+import churnFeatures from '#dist/jobs/churn-features.js';
+import churnScore from '#dist/jobs/churn-score.js';
+import churnTrain from '#dist/jobs/churn-train.js';
+import { events } from '#dist/jobs/samples/events.js';
+import { failure } from '../ml/support.js';
+import { mastic } from '../support/cli.js';
+import { tempFolder } from '../support/files.js';
+import { describeWithPublicData, publicData } from '../support/public-data.js';
+import { ran } from './support.js';
+
+it('the churn workflow goes from a synthetic log to a score for every user', async () => {
+  const cwd = tempFolder();
+  const { code, stdout, stderr } = await mastic(['run', 'churn', '--json'], { cwd });
+  expect(code, stderr).toBe(0);
+  expect(stderr).toMatch(/synthetic/);
+  expect(stderr).not.toMatch(/warning/);
+  const { metrics, outputs, steps } = JSON.parse(stdout);
+  expect(steps.map(({ name }) => name)).toEqual([
+    'churn-sample',
+    'churn-crawl',
+    'churn-features',
+    'churn-train',
+    'churn-score',
+  ]);
+  for (const name of ['logistic', 'svc', 'forest', 'gbt']) expect(metrics[`auc.${name}`]).toBeGreaterThan(0.7);
+  expect(outputs.scores.rows).toBe(400);
+
+  const ctx = await createContext({ lake: `${cwd}/lake` });
+  const [user] = await ctx.sql("SELECT * FROM churn_results.features WHERE userId = '7'").collect();
+  await ctx.close();
+  const own = [...events(1, 400, 200)].filter(({ userId }) => userId === '7');
+  expect(user).toMatchObject({
+    count_items: own.length,
+    sum_length: Math.ceil(own.reduce((sum, { length }) => sum + length, 0)),
+    home_count: own.filter(({ page }) => page === 'Home').length,
+    label: Number(own.some(({ page }) => page === 'Submit Downgrade')),
+  });
+});
+
+it('churn-score says when no model has been trained', async () => {
+  expect(await failure(ran(churnScore))).toMatch(/There is no model "churn"/);
+});
+
+describeWithPublicData('churn on public data', () => {
+  it('sums up a real log', async () => {
+    const { output } = await ran(churnFeatures, { input: publicData('sparkify/log_data') });
+    const users = await output('features').collect();
+    const total = (name) => users.reduce((sum, user) => sum + user[name], 0);
+    expect([users.length, total('count_items'), total('next_song_count'), total('label')]).toEqual([
+      97,
+      8056 - 286,
+      6820,
+      1,
+    ]);
+  });
+
+  it("reaches its figures, the linear ones within 0.005 of MLlib's best candidate", async () => {
+    const [input, test] = ['train', 'test'].map((part) => publicData(`sparkify/user_features/${part}.snappy.parquet`));
+    const { metrics } = await ran(churnTrain, { input, test });
+    const { answers } = JSON.parse(readFileSync(new URL('../ml/recorded/churn.json', import.meta.url), 'utf8'));
+    for (const [name, least] of Object.entries({
+      logistic: answers.logistic - 0.005,
+      svc: answers.svc - 0.005,
+      forest: 0.88,
+      gbt: 0.895,
+    })) {
+      expect(metrics[`auc.${name}`], name).toBeGreaterThanOrEqual(least);
+    }
+  });
+});

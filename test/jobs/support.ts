@@ -1,0 +1,27 @@
+import { createContext, runJob } from 'mastic';
+import { onTestFinished } from 'vitest';
+import { tempFolder } from '../support/files.js';
+
+/** Runs a job in a lake of its own that starts with `files`, and gives ways to look at what it left. */
+export async function ran(job, args = {}, files = {}) {
+  const lake = tempFolder(files);
+  const log: string[] = [];
+  const result = await runJob(job, { lake, args, onLog: ({ message }) => log.push(message) });
+  const ctx = await createContext({ lake });
+  onTestFinished(() => ctx.close());
+  return { ...result, ctx, lake, log: log.join('\n'), output: (name) => ctx.read.path(result.outputs[name].path) };
+}
+
+/** The share of pairs of a positive and a negative that the scores put in the right order. */
+export function aucOf(rows, isPositive) {
+  const sorted = rows.toSorted((a, b) => a.score - b.score);
+  let [below, pairs] = [0, 0];
+  for (let from = 0, to = 0; from < sorted.length; from = to) {
+    while (to < sorted.length && sorted[to].score === sorted[from].score) to++;
+    const positives = sorted.slice(from, to).filter(isPositive).length;
+    const negatives = to - from - positives;
+    pairs += positives * (below + negatives / 2);
+    below += negatives;
+  }
+  return pairs / (below * (sorted.length - below));
+}
