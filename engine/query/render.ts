@@ -49,10 +49,11 @@ class Renderer {
   }
 
   /** `head FROM (input) tail`, where the input gives what they mention, and `passed`. */
-  private async over(input: Operator, passed: Wanted, head: string, tail = ''): Promise<string> {
+  private async over(input: Operator, passed: Wanted, head: string, tail = '', once = false): Promise<string> {
     const [before, after] = [await this.expand(head), await this.expand(tail)];
     const from = await this.render(input, new Set([...passed, ...mentionedIds(`${before} ${after}`)]));
-    return `${before}\nFROM (${from})${after && `\n${after}`}`;
+    const source = once ? `WITH once AS MATERIALIZED (${from}) FROM once` : from;
+    return `${before}\nFROM (${source})${after && `\n${after}`}`;
   }
 
   private async expand(sql: string): Promise<string> {
@@ -78,7 +79,9 @@ class Renderer {
       case 'window': {
         const columns = operator.columns.filter(({ id }) => wanted.has(id));
         if (columns.length === 0) return this.render(operator.input, wanted);
-        return this.over(operator.input, wanted, `SELECT *, ${columns.map(defined).join(', ')}`);
+        // DuckDB may turn a window into a join of its input with itself, which would call JavaScript twice on each row.
+        const once = operator.op === 'window' && this.query.calls.length > 0;
+        return this.over(operator.input, wanted, `SELECT *, ${columns.map(defined).join(', ')}`, '', once);
       }
       case 'filter':
         return this.over(operator.input, wanted, 'SELECT *', `WHERE ${operator.condition}`);

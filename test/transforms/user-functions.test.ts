@@ -1,5 +1,5 @@
 import { tableFromArrays } from 'apache-arrow';
-import { col, lit, udf } from 'mastic';
+import { col, lit, udf, Window } from 'mastic';
 import * as F from 'mastic/functions';
 import { describe, expect, it } from 'vitest';
 import { sharedContext, typesOf } from '../support/shared-context.js';
@@ -205,6 +205,19 @@ describe('a frame that is used twice', () => {
     await frame.agg(F.max('m')).collect();
     await frame.agg(F.min('m')).collect();
     expect(seen.value).toBe(10_000);
+  });
+
+  it('is called once on each row beneath a window', async () => {
+    const seen = shared.ctx.accumulator('seenBeneathWindow');
+    const count = udf({ args: ['long'], returns: 'long' }, (n) => {
+      seen.add();
+      return n;
+    });
+    const greatest = F.max('n').over(Window.partitionBy(col('n').mod(2)));
+    await numbers(10)
+      .withColumns({ m: count('n'), greatest })
+      .collect();
+    expect(seen.value).toBe(10);
   });
 
   it('can still be sorted by a column that it dropped', async () => {
