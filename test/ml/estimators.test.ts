@@ -99,7 +99,7 @@ it('covers every estimator, and every class that a saved model may name', async 
 });
 
 describe.each(PIPELINES)('$name', ({ pipeline }) => {
-  let fitted;
+  let fitted: Promise<ml.Model> | undefined;
   const model = () => {
     fitted ??= pipeline.fit(frame);
     return fitted;
@@ -160,7 +160,8 @@ describe.each(PIPELINES)('$name', ({ pipeline }) => {
 });
 
 describe.each(LEARNERS)('$type', (learner) => {
-  const trained = (of, changes = {}) => learner.copy(changes).fit(assembler.copy({ handleInvalid: 'keep' }).transform(of));
+  const trained = (of, changes = {}) =>
+    learner.copy(changes).fit(assembler.copy({ handleInvalid: 'keep' }).transform(of));
   const withValue = (name, value) => frameOf(rows.map((row) => (row.id === 7 ? { ...row, [name]: value } : row)));
   const isTree = /Tree|Forest|GBT/.test(learner.type);
 
@@ -171,7 +172,8 @@ describe.each(LEARNERS)('$type', (learner) => {
   });
 
   it(isTree ? 'takes NaN as missing' : 'names a feature that is NaN', async () => {
-    if (isTree) expect((await trained(withValue('b', Number.NaN))).predict([1, Number.NaN, 2])).toSatisfy(Number.isFinite);
+    if (isTree)
+      expect((await trained(withValue('b', Number.NaN))).predict([1, Number.NaN, 2])).toSatisfy(Number.isFinite);
     else
       expect(await failure(trained(withValue('b', Number.NaN)))).toMatch(
         /cannot use NaN, which it found in the feature "b"/,
