@@ -7,7 +7,15 @@ import { hasRepeatableOrder, type Origin } from '../query/operator.js';
 import { analyzeSql } from '../user-sql/analyze-sql.js';
 import { computeFrame, isComputed } from './computed-frames.js';
 import { analyzeJoin } from './joins.js';
-import { checkPushDown, filtersBelow, isRowByRow, namesIn, onPartitionKeys, pruneFiles } from './partition-pruning.js';
+import {
+  checkPushDown,
+  filtersBelow,
+  isRowByRow,
+  namesIn,
+  onPartitionKeys,
+  pruneFiles,
+  readsBeyond,
+} from './partition-pruning.js';
 import { QueryBuilder } from './query-builder.js';
 import { type Relation, type RelationColumn, useAllColumns } from './relation.js';
 import { analyzeSet } from './set-operations.js';
@@ -185,7 +193,14 @@ export class Analysis {
   }
 
   private async analyzeSimple(plan: SimplePlan, context: Context): Promise<Relation> {
-    const input = await this.analyze(plan.input, { ...context, filters: filtersBelow(plan, context.filters) });
+    const [filters, prunings] = [filtersBelow(plan, context.filters), this.prunings];
+    let input = await this.analyze(plan.input, { ...context, filters });
+    // An outer query's column must not be taken for a partition key that was dropped on the way here.
+    const own = filters.filter(
+      (condition) => context.outerScopes.length === 0 || !readsBeyond(condition, input.columns),
+    );
+    if (own.length < filters.length && this.prunings > prunings)
+      input = await this.analyze(plan.input, { ...context, filters: own });
     const step = await this.step(context, expressionsOf(plan), input.columns);
     try {
       return analyzeSimple(step, input, plan);

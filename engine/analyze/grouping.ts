@@ -1,5 +1,5 @@
 import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
-import { type Expr, type ExprOf, walk } from '../../transforms/expr.js';
+import { allOf, call, type Expr, type ExprOf, literal, STAR, walk } from '../../transforms/expr.js';
 import type { PlanOf } from '../../transforms/plan.js';
 import { Types } from '../../transforms/types.js';
 import type { Typed } from '../functions/definition.js';
@@ -38,8 +38,11 @@ export function analyzeGrouping(
     groupingSets: groupingSets?.map((set) => set.map((index) => (keyColumns.get(shapes[index]) as Typed).sql)),
   };
   const groups = new GroupCompiler(rows, operator, keyColumns, aggregates);
-  if (having) {
-    const condition = groups.condition(having);
+  // Over no rows, DuckDB gives a grand total, and Spark does not.
+  const hasTotal = groupingSets?.some((set) => set.length === 0);
+  const tests = [...(having ? [having] : []), ...(hasTotal ? [call('>', call('count', STAR), literal(0))] : [])];
+  if (tests.length > 0) {
+    const condition = groups.condition(allOf(tests));
     groups.operator = { op: 'filter', input: groups.operator, condition };
   }
   const result = selectOutputs(groups, outputs);

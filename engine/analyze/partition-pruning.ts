@@ -47,7 +47,7 @@ function unqualified(expr: Expr, alias: string): Expr {
 
 /** The names that an output gives a new meaning, or undefined if that cannot be told without the schema. */
 function namesMadeBy(output: Expr): readonly string[] | undefined {
-  if (output.kind === 'alias') return output.names;
+  if (output.kind === 'alias') return output.names.length > 0 ? output.names : undefined;
   if (output.kind === 'star') return output.of ? undefined : [];
   if (output.kind === 'path') return output.parts.length > 1 ? output.parts.slice(-1) : [];
   return output.kind === 'column' && !output.name.includes('.') ? [] : undefined;
@@ -63,6 +63,10 @@ export function namesIn(condition: Expr): string[] | undefined {
   }
   return names;
 }
+
+/** Whether a condition reads a name that these columns lack, which inside a subquery is then the outer query's. */
+export const readsBeyond = (condition: Expr, columns: readonly Field[]): boolean =>
+  namesIn(condition)?.some((name) => withName(columns, name).length === 0) ?? false;
 
 /** Of the conditions that hold above a source, those that its partition keys alone decide. */
 export function onPartitionKeys(conditions: readonly Expr[], keys: readonly Field[]): Expr[] {

@@ -1,10 +1,14 @@
-import { call, cast, type Expr, type ExprOf, literal } from '../expr.js';
+import { call, type Expr, type ExprOf, literal, named } from '../expr.js';
+import { exprName } from '../expr-name.js';
 import { parseType } from '../type-names.js';
+import { Types } from '../types.js';
 import { isAggregateName } from './aggregate-names.js';
+import { castCall } from './aliases.js';
 import { expression, expressions } from './expressions.js';
 import { composedGenerator } from './generators.js';
 import { constructedInterval } from './intervals.js';
 import { keywordForm } from './keyword-forms.js';
+import { numberOf } from './literals.js';
 import type { Parser } from './parser.js';
 import { sortKey } from './sorting.js';
 import type { Token } from './tokens.js';
@@ -46,8 +50,9 @@ function plainCall(parser: Parser, token: Token, name: string): Expr {
   const args = parser.at(')') ? [] : expressions(parser);
   if (CAST_NAMES.includes(name)) {
     if (args.length !== 1) throw parser.fail(`${token.text} takes one argument`, token);
-    return cast(args[0], parseType(name));
+    return castCall(args[0], parseType(name));
   }
+  if (name.includes('percentile') && args.length > 1) args[1] = asConstantList(args[1]);
   if (name === 'count' && distinct && args[0]?.kind === 'star' && !args[0].of)
     throw parser.refuse('count(DISTINCT *)', 'List the columns.', token);
   return (
@@ -55,6 +60,13 @@ function plainCall(parser: Parser, token: Token, name: string): Expr {
     composedGenerator(parser, token, name, args) ??
     nullRule(parser, { kind: 'call', name, args, ...(distinct && { distinct }) })
   );
+}
+
+/** `array(0.25, 0.75)` as one constant. */
+function asConstantList(expr: Expr): Expr {
+  const numbers = expr.kind === 'call' && expr.name === 'array' ? expr.args.map(numberOf) : [undefined];
+  if (!numbers.every((number) => number !== undefined)) return expr;
+  return named(literal(numbers, Types.array(Types.double)), exprName(expr));
 }
 
 function withinGroup(parser: Parser, head: ExprOf<'call'>): ExprOf<'call'> {

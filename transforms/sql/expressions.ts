@@ -1,9 +1,11 @@
-import { call, type Expr, literal } from '../expr.js';
-import { intervalArithmetic } from './intervals.js';
+import { call, type Expr, literal, walk } from '../expr.js';
+import { intervalArithmetic, negatedInterval } from './intervals.js';
 import { numberLiteral, stringValue } from './literals.js';
 import type { Parser } from './parser.js';
-import { primary, rowItems } from './primaries.js';
+import { primary } from './primaries.js';
 import { atQuery, subquery } from './queries.js';
+import { byPosition, rowItems, rowNotIn } from './rows.js';
+import { sizeOf } from './size.js';
 
 /** Binary operators and the functions that they stand for, from the loosest to the tightest. */
 const LEVELS: readonly Readonly<Record<string, string>>[] = [
@@ -26,9 +28,10 @@ const LEVELS: readonly Readonly<Record<string, string>>[] = [
   { '+': '+', '-': '-', '||': 'concat' },
   { '*': '*', '/': '/', '%': '%', DIV: 'div' },
 ];
+const MAX_SIZE = 1_000_000;
 const PREDICATES = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'] as const;
 
-const not = (condition: Expr): Expr => call('not', condition);
+const not = (condition: Expr): Expr => rowNotIn(condition) ?? call('not', condition);
 /** One call for the whole run, so that a thousand ORs do not nest a thousand deep. */
 const joined = (name: 'and' | 'or', parts: readonly Expr[]): Expr =>
   parts.length === 1 ? parts[0] : { kind: 'call', name, args: parts };
@@ -39,7 +42,23 @@ export function expression(parser: Parser): Expr {
     while (parser.accept(key)) parts.push(part());
     return joined(key === 'AND' ? 'and' : 'or', parts);
   };
-  return parser.nested(() => run('OR', () => run('AND', () => negation(parser))));
+  const token = parser.peek();
+  const expr = parser.nested(() => run('OR', () => run('AND', () => negation(parser))));
+  if (sizeOf(expr) <= MAX_SIZE) return expr;
+  throw parser.fail(
+    'This expression is too large',
+    token,
+    'Compute its parts in a subquery, or join to a frame of values.',
+  );
+}
+
+/** What follows WHERE or HAVING. */
+export function rowCondition(parser: Parser, clause: string): Expr | undefined {
+  const token = parser.peek();
+  if (!parser.accept(clause)) return undefined;
+  const condition = expression(parser);
+  if (![...walk(condition)].some(({ kind }) => kind === 'over')) return condition;
+  throw parser.fail(`${clause} cannot use a window function`, token, 'Select it in a subquery, and filter that.');
 }
 
 export const expressions = (parser: Parser): Expr[] => parser.list(() => expression(parser));
@@ -114,7 +133,7 @@ export function valueExpression(parser: Parser, level = 0): Expr {
   for (let name = LEVELS[level][parser.peek().key]; name; name = LEVELS[level][parser.peek().key]) {
     parser.next();
     const right = valueExpression(parser, level + 1);
-    left = intervalArithmetic(parser, name, left, right) ?? call(name, left, right);
+    left = intervalArithmetic(parser, name, left, right) ?? call(name, ...byPosition(left, right));
   }
   return left;
 }
@@ -125,6 +144,6 @@ function signed(parser: Parser): Expr {
   if (sign === '-' && parser.peek().kind === 'number' && parser.peek(1).key !== '::') return numberLiteral(parser, '-');
   const value = parser.nested(() => signed(parser));
   if (sign === '~') return call('~', value);
-  const factor = literal(sign === '-' ? -1 : 1);
-  return intervalArithmetic(parser, '*', value, factor) ?? call(sign === '-' ? 'negative' : 'positive', value);
+  if (sign === '-') return negatedInterval(parser, value) ?? call('negative', value);
+  return parser.looseIntervals.has(value) ? value : call('positive', value);
 }

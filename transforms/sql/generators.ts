@@ -7,12 +7,13 @@ export const GENERATOR_NAMES = ['explode', 'posexplode', 'inline'].flatMap((name
 
 export const isGeneratorCall = (expr: Expr): boolean => expr.kind === 'call' && GENERATOR_NAMES.includes(expr.name);
 
+/** A field without a value is null. */
+export const structOf = (names: readonly string[], values: readonly Expr[]): Expr =>
+  call('named_struct', ...names.flatMap((name, at) => [literal(name), values[at] ?? literal(null)]));
+
 /** A generator of these rows, whose columns take the widest of their values' types. */
 export function inlineRows(names: readonly string[], rows: readonly (readonly Expr[])[]): Expr {
-  const structs = rows.map((row) =>
-    call('named_struct', ...names.flatMap((name, at) => [literal(name), row[at] ?? literal(null)])),
-  );
-  return call('inline', { kind: 'call', name: 'array', args: structs });
+  return call('inline', { kind: 'call', name: 'array', args: rows.map((row) => structOf(names, row)) });
 }
 
 export const numberedNames = (prefix: string, count: number, first: number): string[] =>

@@ -1,7 +1,7 @@
 import type { Expr } from '../expr.js';
 import { expression } from './expressions.js';
 import type { Parser } from './parser.js';
-import { rowItems } from './primaries.js';
+import { rowItems } from './rows.js';
 
 /** Spark's limit too. */
 const MAX_SETS = 4096;

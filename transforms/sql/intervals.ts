@@ -9,6 +9,7 @@ import type { Token } from './tokens.js';
 // along until they are added to a time.
 
 const [MONTHS, DAYS, MICROS] = [0, 1, 2];
+const MICROS_PER_DAY = 86_400_000_000n;
 const UNITS = new Map<string, readonly [amount: number, size: bigint]>([
   ['YEAR', [MONTHS, 12n]],
   ['MONTH', [MONTHS, 1n]],
@@ -37,8 +38,17 @@ const unitOf = (word: string): string => word.toUpperCase().replace(/S$/, '');
 const long = (value: bigint): Expr => literal(narrowLong(value), Types.long);
 const isZero = (amount: Expr): boolean => wholeNumberOf(amount) === 0;
 const sum = (a: Expr, b: Expr): Expr => (isZero(a) ? b : isZero(b) ? a : call('+', a, b));
-const scaled = (amounts: readonly Expr[], factor: Expr): Expr[] =>
-  amounts.map((amount) => (isZero(amount) ? amount : call('*', amount, factor)));
+const times = (amount: Expr, factor: Expr): Expr => (isZero(amount) ? amount : call('*', amount, factor));
+const negated = (amounts: readonly Expr[]): Expr[] => amounts.map((amount) => times(amount, literal(-1)));
+
+/** The engine keeps a date a date if the microseconds are the constant 0. With this in its place, it does not. */
+const NO_TIME = call('positive', long(0n));
+
+/** As in Spark, days become a length of time, which can be cut finer and which turns a date into a timestamp. */
+function scaled([months, days, micros]: readonly Expr[], factor: Expr): Expr[] {
+  const amounts = [months, long(0n), sum(times(days, long(MICROS_PER_DAY)), micros)];
+  return amounts.map((amount) => (isZero(amount) ? amount : call('round', times(amount, factor))));
+}
 
 function interval(parser: Parser, token: Token, amounts: readonly Expr[]): Expr {
   const expr = call('interval', ...amounts);
@@ -47,8 +57,19 @@ function interval(parser: Parser, token: Token, amounts: readonly Expr[]): Expr 
 }
 
 /** The amounts of `expr`, if it is an interval. The caller now answers for it. */
-export function takeInterval(parser: Parser, expr: Expr): readonly Expr[] | undefined {
+function takeInterval(parser: Parser, expr: Expr): readonly Expr[] | undefined {
   return parser.looseIntervals.delete(expr) ? (expr as ExprOf<'call'>).args : undefined;
+}
+
+/** The months, days and microseconds of `expr`, if it is an interval as it stands. */
+export function takeConstantInterval(parser: Parser, expr: Expr): number[] | undefined {
+  const amounts = takeInterval(parser, expr)?.map((amount) => (amount === NO_TIME ? 0 : wholeNumberOf(amount)));
+  return amounts?.every((amount) => amount !== undefined) ? amounts : undefined;
+}
+
+export function negatedInterval(parser: Parser, expr: Expr): Expr | undefined {
+  const token = parser.looseIntervals.get(expr);
+  return token && interval(parser, token, negated(takeInterval(parser, expr) as Expr[]));
 }
 
 /** Whether a quantity and a unit come `ahead` tokens from here. */
@@ -78,7 +99,9 @@ export function intervalLiteral(parser: Parser): Expr {
   }
   if (amounts.some((amount) => BigInt.asIntN(64, amount) !== amount))
     throw parser.fail('This interval is too long', token);
-  return interval(parser, token, amounts.map(long));
+  const [months, days, micros] = amounts.map(long);
+  const hasTime = terms.some(([, unit]) => UNITS.get(unit)?.[0] === MICROS);
+  return interval(parser, token, [months, days, hasTime && isZero(micros) ? NO_TIME : micros]);
 }
 
 function typedTerms(parser: Parser): Term[] {
@@ -114,7 +137,7 @@ export function constructedInterval(parser: Parser, token: Token, name: string, 
   const units = CONSTRUCTORS.get(name);
   if (!units) return undefined;
   if (args.length > units.length) throw parser.fail(`${name} takes at most ${units.length} arguments`, token);
-  const amounts = [0n, 0n, 0n].map(long);
+  const amounts = [long(0n), long(0n), name === 'make_dt_interval' ? NO_TIME : long(0n)];
   for (const [at, arg] of args.entries()) {
     const [amount, size] = UNITS.get(units[at]) as [number, bigint];
     const quantity = units[at] === 'SECOND' ? arg : cast(arg, Types.int);
@@ -131,7 +154,7 @@ export function intervalArithmetic(parser: Parser, operator: string, left: Expr,
     operator === '+' || (operator === '-' && rightToken) || (operator === '*' && !leftToken !== !rightToken);
   if (!token || !isKnown) return undefined;
   const [first, given] = [takeInterval(parser, left), takeInterval(parser, right)];
-  const second = given && operator === '-' ? scaled(given, literal(-1)) : given;
+  const second = given && operator === '-' ? negated(given) : given;
   if (first && second) {
     const sums = first.map((amount, at) => sum(amount, second[at]));
     return interval(parser, token, sums);

@@ -1,5 +1,5 @@
 import { cast, type Expr, literal } from '../expr.js';
-import { type DataType, MAX_DECIMAL_PRECISION, Types } from '../types.js';
+import { type DataType, isInteger, isNumeric, MAX_DECIMAL_PRECISION, Types } from '../types.js';
 import { dateFromMicros, narrowLong } from '../values.js';
 import type { Cursor } from './cursor.js';
 import type { Token } from './tokens.js';
@@ -113,6 +113,9 @@ function timeLiteral(cursor: Cursor, token: Token, text: string): Expr {
 
 /** The value of an expression that is a whole number as it stands. */
 export function wholeNumberOf(expr: Expr): number | undefined {
-  const isWhole = expr.kind === 'literal' && ['byte', 'short', 'int', 'long'].includes(expr.type.kind);
-  return isWhole ? Number(expr.value) : undefined;
+  return expr.kind === 'literal' && isInteger(expr.type) ? Number(expr.value) : undefined;
 }
+
+/** The value of an expression that is a number as it stands. */
+export const numberOf = (expr: Expr): number | undefined =>
+  expr.kind === 'literal' && isNumeric(expr.type) ? Number(expr.value) : undefined;

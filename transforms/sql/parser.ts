@@ -51,7 +51,7 @@ export class Parser extends Cursor {
 
   /** Reads the whole text with `read`. */
   whole<T>(read: (parser: Parser) => T): T {
-    const result = read(this);
+    const result = this.withinStack(read);
     while (this.accept(';'));
     if (this.peek().kind !== 'end') throw this.expected('the end');
     this.windows.check();
@@ -90,6 +90,15 @@ export class Parser extends Cursor {
     const plan = query?.plan ?? lookUp(this.bindings.frames, name) ?? this.catalogTable(name.toLowerCase(), token);
     if (!query?.mayBeCorrelated) countUse(plan);
     return plan;
+  }
+
+  /** Brackets are counted, but a run of thousands of operators or joins nests without any. */
+  private withinStack<T>(read: (parser: Parser) => T): T {
+    try {
+      return read(this);
+    } catch (error) {
+      throw error instanceof RangeError ? this.fail('This is too long', this.peek(), 'Split it up with WITH.') : error;
+    }
   }
 
   private catalogTable(table: string, token: Token): Plan {

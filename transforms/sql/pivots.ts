@@ -1,11 +1,12 @@
 import { allOf, call, type Expr, literal, named, position, walk } from '../expr.js';
 import { exprName } from '../expr-name.js';
 import { filter, type Plan, project, rewrite } from '../plan.js';
+import { plainText } from '../value-text.js';
 import { hasAggregate } from './aggregate-names.js';
 import { optionalAlias, selectItem, unaliased } from './aliases.js';
 import { inlineRows } from './generators.js';
 import type { Parser } from './parser.js';
-import { rowItems } from './primaries.js';
+import { rowItems } from './rows.js';
 
 const column = (name: string): Expr => ({ kind: 'path', parts: [name] });
 
@@ -50,7 +51,7 @@ function heading(parser: Parser, width: number): { name: string; values: readonl
   const item = selectItem(parser);
   const values = rowItems(unaliased(item)) ?? [unaliased(item)];
   if (values.length !== width) throw parser.fail(`This needs ${width} values, one for each column after FOR`, token);
-  const texts = values.map((value) => (value.kind === 'literal' && value.value === null ? 'null' : exprName(value)));
+  const texts = values.map((value) => (value.kind === 'literal' ? plainText(value.value) : exprName(value)));
   return { name: item.kind === 'alias' ? item.names[0] : width === 1 ? texts[0] : `{${texts.join(', ')}}`, values };
 }
 

@@ -1,5 +1,5 @@
 import { call, cast, type Expr, fieldOf, literal, STAR } from '../expr.js';
-import { selectItem, unaliased } from './aliases.js';
+import { selectItem } from './aliases.js';
 import { functionCall } from './calls.js';
 import { dataType } from './data-types.js';
 import { expression, valueExpression } from './expressions.js';
@@ -7,15 +7,11 @@ import { atInterval, intervalLiteral } from './intervals.js';
 import { numberLiteral, stringValue, TYPED_LITERALS, typedLiteral } from './literals.js';
 import type { Parser } from './parser.js';
 import { atQuery, subquery } from './queries.js';
+import { rowOf } from './rows.js';
 
 /** Spark reserves next to nothing. These are kept from being columns, so that a slip is reported where it is. */
 const NOT_COLUMNS = new Set('SELECT FROM WHERE HAVING UNION JOIN ON AS AND OR WHEN THEN ELSE DISTINCT'.split(' '));
 const CONSTANTS: Readonly<Record<string, boolean | null>> = { NULL: null, TRUE: true, FALSE: false };
-
-const rows = new WeakMap<Expr, readonly Expr[]>();
-
-/** The values of an expression that was written `(a, b)`. */
-export const rowItems = (expr: Expr): readonly Expr[] | undefined => rows.get(expr);
 
 /** An operand, with any subscripts and fields after it. */
 export function primary(parser: Parser): Expr {
@@ -64,11 +60,7 @@ function lambda(parser: Parser): Expr {
 function inBrackets(parser: Parser): Expr {
   return parser.bracketed(() => {
     const first = expression(parser);
-    if (!parser.accept(',')) return first;
-    const args = [first, ...parser.list(() => selectItem(parser))];
-    const row: Expr = { kind: 'call', name: 'struct', args };
-    rows.set(row, args.map(unaliased));
-    return row;
+    return parser.accept(',') ? rowOf([first, ...parser.list(() => selectItem(parser))]) : first;
   });
 }
 

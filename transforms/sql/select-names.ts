@@ -1,6 +1,7 @@
 import { withName } from '../column-path.js';
 import { MasticError, quoted } from '../errors.js';
 import { type Expr, type ExprOf, fieldOf, mapChildren, named } from '../expr.js';
+import { exprName } from '../expr-name.js';
 import type { Field } from '../types.js';
 import { isAggregateName } from './aggregate-names.js';
 import { unaliased } from './aliases.js';
@@ -64,7 +65,7 @@ export class SelectList {
 
 /** Whether the output is called `name`, as far as can be told from its text. */
 export function isCalled(output: Expr, name: string): boolean {
-  if (output.kind === 'cast') return isCalled(output.input, name);
+  if (output.kind === 'cast' && output.input.kind !== 'call') return isCalled(output.input, name);
   if (output.kind === 'alias') return output.names.some((each) => same(each, name));
-  return output.kind === 'path' && same(output.parts[output.parts.length - 1], name);
+  return output.kind !== 'star' && same(exprName(output), name);
 }

@@ -1,6 +1,6 @@
 import type { Plan } from '../plan.js';
 import { selectItem } from './aliases.js';
-import { expression } from './expressions.js';
+import { rowCondition } from './expressions.js';
 import { fromClause } from './from.js';
 import { groupByClause } from './grouping.js';
 import type { Parser } from './parser.js';
@@ -21,9 +21,9 @@ export function select(parser: Parser): Unsorted {
   const items = parser.list(() => selectItem(parser));
   if (!parser.at('FROM') && items.some((item) => item.kind === 'star')) throw parser.expected('FROM');
   const from = parser.accept('FROM') ? fromClause(parser) : { plan: oneRow() };
-  const input = filteredPlan(from, parser.accept('WHERE') ? expression(parser) : undefined);
+  const input = filteredPlan(from, rowCondition(parser, 'WHERE'));
   const groupBy = groupByClause(parser);
-  const having = parser.accept('HAVING') ? expression(parser) : undefined;
+  const having = rowCondition(parser, 'HAVING');
   windowClause(parser);
   if (parser.at('QUALIFY'))
     throw parser.refuse('QUALIFY', 'Spark 3 has none. Select the window function in a subquery, and filter that.');

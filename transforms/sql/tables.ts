@@ -9,8 +9,8 @@ import type { Table } from './from.js';
 import { GENERATOR_NAMES, inlineRows, isGeneratorCall, numberedNames } from './generators.js';
 import { wholeNumberOf } from './literals.js';
 import type { Parser } from './parser.js';
-import { rowItems } from './primaries.js';
 import { query } from './queries.js';
+import { rowItems } from './rows.js';
 
 const FILE_FORMATS = ['parquet', 'csv', 'json', 'orc', 'text', 'avro', 'delta'];
 

@@ -1,10 +1,9 @@
 import { quoted } from '../errors.js';
-import type { Expr, FrameBound, WindowDefinition } from '../expr.js';
-import { isNumeric } from '../types.js';
+import type { FrameBound, WindowDefinition } from '../expr.js';
 import type { Cursor } from './cursor.js';
 import { expressions, valueExpression } from './expressions.js';
-import { takeInterval } from './intervals.js';
-import { wholeNumberOf } from './literals.js';
+import { takeConstantInterval } from './intervals.js';
+import { numberOf } from './literals.js';
 import type { Parser } from './parser.js';
 import { sortKeys } from './sorting.js';
 import type { Token } from './tokens.js';
@@ -39,9 +38,9 @@ export class NamedWindows {
   }
 
   check(): void {
-    for (const { text, ...token } of this.missing.values()) {
-      const advice = `Add WINDOW ${text} AS (PARTITION BY … ORDER BY …).`;
-      throw this.cursor.fail(`There is no window ${quoted(text)}`, { ...token, text }, advice);
+    for (const token of this.missing.values()) {
+      const advice = `Add WINDOW ${token.text} AS (PARTITION BY … ORDER BY …).`;
+      throw this.cursor.fail(`There is no window ${quoted(token.text)}`, token, advice);
     }
   }
 }
@@ -94,13 +93,9 @@ function bound(parser: Parser, unit: 'rows' | 'range'): FrameBound {
   if (!side) throw parser.expected('PRECEDING or FOLLOWING');
   const sign = side === 'PRECEDING' ? -1 : 1;
   if (!offset) return sign * Infinity;
-  const [months, days, micros] = (unit === 'range' && takeInterval(parser, offset)?.map(wholeNumberOf)) || [];
-  if (months !== undefined && days !== undefined && micros !== undefined && Math.min(months, days, micros) >= 0)
-    return { months, days, micros, preceding: sign < 0 };
+  const [months, days, micros] = (unit === 'range' && takeConstantInterval(parser, offset)) || [];
+  if (months !== undefined && Math.min(months, days, micros) >= 0) return { months, days, micros, preceding: sign < 0 };
   const size = numberOf(offset);
   if (size !== undefined) return sign * size;
   throw parser.refuse('A computed offset in a window frame', 'Write a number, or after RANGE an INTERVAL.', token);
 }
-
-const numberOf = (expr: Expr): number | undefined =>
-  expr.kind === 'literal' && isNumeric(expr.type) ? Number(expr.value) : undefined;

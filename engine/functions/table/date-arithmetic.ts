@@ -1,6 +1,7 @@
 import { invalidArgument, quoted } from '../../../transforms/errors.js';
 import { isInteger, Types } from '../../../transforms/types.js';
 import { asType, constantOf, define, scalar, wrongType } from '../arguments.js';
+import { castTo } from '../cast.js';
 import { roundDouble } from '../casts/numbers.js';
 import type { Argument, Call, FunctionDefinition, FunctionTable, Typed } from '../definition.js';
 import { floorDivide, structSql, unlessNull } from '../fragments.js';
@@ -142,6 +143,7 @@ export const DATE_ARITHMETIC: FunctionTable = {
   add_interval: define(4, 4, ([time, ...amounts], call) => {
     const [months, days, micros] = amounts.map((amount) => asType(amount, long, call).sql);
     const sum = `(${asType(time, timestamp, call).sql} + to_months(${months}) + to_days(${days}) + to_microseconds(${micros}))`;
+    if (time.type.kind === 'string') return castTo({ sql: sum, type: timestamp }, string, call);
     const staysDate = time.type.kind === 'date' && String(amounts[2].constant) === '0';
     return staysDate ? { sql: `CAST(${sum} AS DATE)`, type: date } : { sql: sum, type: timestamp };
   }),
