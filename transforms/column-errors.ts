@@ -25,7 +25,7 @@ export function ambiguousColumn(name: string, matches: Names): MasticError {
   return new MasticError({
     code: 'AMBIGUOUS_COLUMN',
     message: `${quoted(name)} could mean any of ${matches.map((match) => quoted(match.name)).join(', ')}`,
-    hint: `Spell its case exactly, take it from one side of a join with frame.col(${quoted(name)}), or rename one.`,
+    hint: `Spell its case exactly, take it from one side of a join with frame.col(${quoted(name)}) or in SQL with its table's alias, or rename one.`,
   });
 }
 

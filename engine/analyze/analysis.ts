@@ -86,7 +86,12 @@ export class Analysis {
   }
 
   /** What `exprs` need to be compiled over `columns`. */
-  async step(context: Context, exprs: readonly Expr[], columns: readonly RelationColumn[]): Promise<Step> {
+  async step(
+    context: Context,
+    exprs: readonly Expr[],
+    columns: readonly RelationColumn[],
+    joinKeys: readonly RelationColumn[] = [],
+  ): Promise<Step> {
     const subqueries = new Map<Expr, Relation>();
     for (const expr of exprs.flatMap((each) => [...walk(each)])) {
       if (expr.kind !== 'subquery') continue;
@@ -95,7 +100,7 @@ export class Analysis {
         await this.analyze(expr.plan, {
           owner: context.owner,
           filters: [],
-          outerScopes: [columns, ...context.outerScopes],
+          outerScopes: [columns, joinKeys, ...context.outerScopes],
         }),
       );
     }
@@ -201,7 +206,8 @@ export class Analysis {
     );
     if (own.length < filters.length && this.prunings > prunings)
       input = await this.analyze(plan.input, { ...context, filters: own });
-    const step = await this.step(context, expressionsOf(plan), input.columns);
+    const joinKeys = input.hidden?.filter((column) => column.isJoinKey);
+    const step = await this.step(context, expressionsOf(plan), input.columns, joinKeys);
     try {
       return analyzeSimple(step, input, plan);
     } catch (error) {

@@ -7,7 +7,7 @@ import type { Aggregate, Operator } from '../query/operator.js';
 import { hasAggregate, isAggregateCall, withCallModifiers } from './aggregates.js';
 import { Compiler } from './compiler.js';
 import { selectOutputs } from './projection.js';
-import type { Relation } from './relation.js';
+import type { Relation, RelationColumn } from './relation.js';
 import type { Step } from './step.js';
 
 type Grouping = Pick<PlanOf<'aggregate'>, 'keys' | 'outputs' | 'groupingSets' | 'having'>;
@@ -75,8 +75,7 @@ class GroupCompiler extends Compiler {
     if (expr.kind !== 'column' && expr.kind !== 'path' && expr.kind !== 'position') return super.compileNew(expr);
 
     const column = expr.kind === 'position' ? this.names.columns[expr.index] : this.reference(expr)?.column;
-    const isOuter = this.step.outerScopes.some((scope) => column !== undefined && scope.includes(column));
-    if (!column || isOuter || this.keys.has(column.id)) return super.compileNew(expr);
+    if (!column || this.isOuter(column) || this.keys.has(column.id)) return super.compileNew(expr);
     throw new MasticError({
       code: 'NOT_GROUPED',
       message: `${quoted(this.nameOf(expr))} is neither grouped by nor inside an aggregate`,
@@ -101,7 +100,19 @@ class GroupCompiler extends Compiler {
     return this.keys.get(this.step.builder.shapeOf(this.rows.compile(expr).sql));
   }
 
+  private isOuter(column: RelationColumn | undefined): boolean {
+    return this.step.outerScopes.some((scope) => column !== undefined && scope.includes(column));
+  }
+
   private compileAggregate(expr: ExprOf<'call'>): Typed {
+    // DuckDB would move such an aggregate out to the query whose columns it reads.
+    const names = this.step.outerScopes.length > 0 ? [...walk(expr)].filter((each) => each.kind === 'path') : [];
+    if (names.length > 0 && names.every((name) => this.isOuter(this.reference(name)?.column))) {
+      throw invalidArgument(
+        `${quoted(this.nameOf(expr))} is in a subquery, but reads only the query around it`,
+        "Check the subquery's FROM, or move the aggregate out of it.",
+      );
+    }
     return this.rows.compileCall(expr, { aggregate: withCallModifiers(this.rows, expr, (parts) => this.add(parts)) });
   }
 

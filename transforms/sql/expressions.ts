@@ -4,7 +4,7 @@ import { numberLiteral, stringValue } from './literals.js';
 import type { Parser } from './parser.js';
 import { primary } from './primaries.js';
 import { atQuery, subquery } from './queries.js';
-import { byPosition, rowItems, rowNotIn } from './rows.js';
+import { byPosition, rowIn, rowItems, rowNotIn } from './rows.js';
 import { sizeOf } from './size.js';
 
 /** Binary operators and the functions that they stand for, from the loosest to the tightest. */
@@ -113,7 +113,10 @@ function likeTest(parser: Parser, name: string, value: Expr, isNegated: boolean)
 function inTest(parser: Parser, value: Expr): Expr {
   const token = parser.peek();
   const row = rowItems(value);
-  if (parser.at('(') && atQuery(parser, 1)) return subquery(parser, 'in', row ?? [value]);
+  if (parser.at('(') && atQuery(parser, 1)) {
+    const test = subquery(parser, 'in', [value]);
+    return row ? rowIn(row, test.plan) : test;
+  }
   const candidates = parser.bracketed(() => expressions(parser));
   if (!row) return { kind: 'call', name: 'in', args: [value, ...candidates] };
   // Spark compares rows as structs, in which a null equals a null.

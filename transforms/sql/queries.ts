@@ -1,5 +1,5 @@
 import { quoted } from '../errors.js';
-import { type Expr, type SortKey, sortKeyOf } from '../expr.js';
+import { type Expr, type ExprOf, type SortKey, sortKeyOf } from '../expr.js';
 import type { Plan, PlanOf } from '../plan.js';
 import { expression, expressions } from './expressions.js';
 import { wholeNumberOf } from './literals.js';
@@ -40,7 +40,11 @@ export function atQuery(parser: Parser, ahead: number): boolean {
 }
 
 /** A query in brackets, inside an expression. */
-export function subquery(parser: Parser, form: 'scalar' | 'exists' | 'in', args: readonly Expr[] = []): Expr {
+export function subquery(
+  parser: Parser,
+  form: 'scalar' | 'exists' | 'in',
+  args: readonly Expr[] = [],
+): ExprOf<'subquery'> {
   parser.subqueryDepth++;
   const plan = parser.bracketed(() => query(parser));
   parser.subqueryDepth--;

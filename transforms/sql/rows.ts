@@ -1,5 +1,5 @@
 import { allOf, call, type Expr, literal } from '../expr.js';
-import { filter } from '../plan.js';
+import { filter, type Plan } from '../plan.js';
 import { unaliased } from './aliases.js';
 import { numberedNames, structOf } from './generators.js';
 import { renamed } from './tables.js';
@@ -23,16 +23,26 @@ export function byPosition(left: Expr, right: Expr): Expr[] {
   return sides.map((items) => structOf(numberedNames('col', items.length, 1), items));
 }
 
+const opposites = new WeakMap<Expr, Expr>();
+
 /**
- * The opposite of `test`, if that is `(a, b) IN (SELECT …)`. DuckDB's own would leave out a row that holds a null even
- * when its other values rule out every match.
+ * `(a, b) IN (SELECT …)`, as EXISTS. DuckDB's own cannot be correlated, and its NOT IN leaves out a row that holds a
+ * null even when the other values rule out every match.
  */
-export function rowNotIn(test: Expr): Expr | undefined {
-  if (test.kind !== 'subquery' || test.args.length < 2) return undefined;
-  const names = numberedNames('\0in', test.args.length, 0);
-  const mayMatch = test.args.map((value, at) =>
-    call('coalesce', call('=', value, { kind: 'path', parts: [names[at]] }), literal(true)),
-  );
-  const candidates = filter({ kind: 'alias', input: renamed(test.plan, 'IN', names), name: '' }, allOf(mayMatch));
-  return call('not', { kind: 'subquery', form: 'exists', plan: candidates, args: [] });
+export function rowIn(row: readonly Expr[], candidates: Plan): Expr {
+  const names = numberedNames('\0in', row.length, 0);
+  const input: Plan = { kind: 'alias', input: renamed(candidates, 'IN', names), name: '' };
+  const exists = (tests: Expr[]): Expr => ({
+    kind: 'subquery',
+    form: 'exists',
+    plan: filter(input, allOf(tests)),
+    args: [],
+  });
+  const matches = row.map((value, at) => call('=', value, { kind: 'path', parts: [names[at]] }));
+  const test = exists(matches);
+  opposites.set(test, call('not', exists(matches.map((match) => call('coalesce', match, literal(true))))));
+  return test;
 }
+
+/** The opposite of `test`, if `rowIn` made it. A candidate that might match, but for a null, passes neither. */
+export const rowNotIn = (test: Expr): Expr | undefined => opposites.get(test);
