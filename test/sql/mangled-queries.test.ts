@@ -73,6 +73,7 @@ it.each([
   ['signs', `SELECT ${'- NOT '.repeat(50_000)}1`],
   ['types', `SELECT CAST(1 AS ${'ARRAY<'.repeat(50_000)}`],
   ['operators', `SELECT 1${' + a'.repeat(50_000)}`],
+  ['sums', `SELECT 1${' + a'.repeat(1500)}`],
   ['repeated operands', `SELECT ${'('.repeat(60)}a${' BETWEEN 1 AND 2)'.repeat(60)}`],
   ['grouping sets', `SELECT 1 GROUP BY CUBE (${'a, '.repeat(60)}a)`],
   ['open text', `SELECT '${'\\a'.repeat(200_000)}`],

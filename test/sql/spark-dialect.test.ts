@@ -162,7 +162,10 @@ describe('a query', () => {
 
   it('writes as many files as its hint says', async () => {
     const result = await shared.ctx.write(sql('SELECT /*+ REPARTITION(3) */ * FROM range(100)'), { path: 'hinted' });
-    expect([result.rows, readdirSync(join(shared.lake, 'hinted')).filter((name) => name.endsWith('.parquet')).length]).toEqual([100, 3]);
+    expect([
+      result.rows,
+      readdirSync(join(shared.lake, 'hinted')).filter((name) => name.endsWith('.parquet')).length,
+    ]).toEqual([100, 3]);
   });
 
   it('can be long', async () => {

@@ -5,7 +5,7 @@ import type { Parser } from './parser.js';
 import { primary } from './primaries.js';
 import { atQuery, subquery } from './queries.js';
 import { byPosition, rowIn, rowItems, rowNotIn } from './rows.js';
-import { sizeOf } from './size.js';
+import { isTooLarge } from './size.js';
 
 /** Binary operators and the functions that they stand for, from the loosest to the tightest. */
 const LEVELS: readonly Readonly<Record<string, string>>[] = [
@@ -28,7 +28,6 @@ const LEVELS: readonly Readonly<Record<string, string>>[] = [
   { '+': '+', '-': '-', '||': 'concat' },
   { '*': '*', '/': '/', '%': '%', DIV: 'div' },
 ];
-const MAX_SIZE = 1_000_000;
 const PREDICATES = ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'] as const;
 
 const not = (condition: Expr): Expr => rowNotIn(condition) ?? call('not', condition);
@@ -44,7 +43,7 @@ export function expression(parser: Parser): Expr {
   };
   const token = parser.peek();
   const expr = parser.nested(() => run('OR', () => run('AND', () => negation(parser))));
-  if (sizeOf(expr) <= MAX_SIZE) return expr;
+  if (!isTooLarge(expr)) return expr;
   throw parser.fail(
     'This expression is too large',
     token,

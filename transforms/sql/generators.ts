@@ -28,7 +28,11 @@ export function composedGenerator(parser: Parser, token: Token, name: string, ar
     const values = rest.map((key) => {
       if (key.kind === 'literal' && typeof key.value === 'string' && /^[^'?]+$/.test(key.value))
         return call('get_json_object', first, literal(`$['${key.value}']`));
-      throw parser.refuse("json_tuple with a key that is computed, is empty, or holds ' or ?,", 'Use from_json.', token);
+      throw parser.refuse(
+        "json_tuple with a key that is computed, is empty, or holds ' or ?,",
+        'Use from_json.',
+        token,
+      );
     });
     return inlineRows(numberedNames('c', values.length, 0), [values]);
   }
