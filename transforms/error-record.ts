@@ -1,4 +1,5 @@
 import { invalidArgument } from './errors.js';
+import { maskSecrets } from './secret-mask.js';
 
 /** A record that was set aside, and why. */
 export interface ErrorRecord {
@@ -13,6 +14,12 @@ export interface ErrorRecord {
   /** The place in the user's code that threw. */
   readonly site?: string;
 }
+
+export const maskedErrorRecord = (error: ErrorRecord): ErrorRecord => ({
+  ...error,
+  reason: maskSecrets(error.reason),
+  record: maskSecrets(error.record),
+});
 
 export function checkMaxErrors(maxErrors: number | undefined): number | undefined {
   if (maxErrors === undefined || (typeof maxErrors === 'number' && maxErrors >= 0)) return maxErrors;

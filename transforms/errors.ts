@@ -1,3 +1,5 @@
+import { maskSecrets } from './secret-mask.js';
+
 /** Where in the user's code something was asked for. */
 export interface Place {
   /** The job node. */
@@ -28,9 +30,9 @@ export class MasticError extends Error {
   line: string | undefined;
 
   constructor({ code, message, hint, retryable = false, node, line, cause }: MasticErrorOptions) {
-    super(message, cause === undefined ? undefined : { cause });
+    super(maskSecrets(message), cause === undefined ? undefined : { cause });
     this.code = code;
-    this.hint = hint;
+    this.hint = hint && maskSecrets(hint);
     this.retryable = retryable;
     this.node = node;
     this.line = line;

@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import type { Additions } from '../../transforms/accumulator.js';
 import { countText } from '../../transforms/count-text.js';
-import type { ErrorRecord } from '../../transforms/error-record.js';
+import { type ErrorRecord, maskedErrorRecord } from '../../transforms/error-record.js';
 import { MasticError, messageOf } from '../../transforms/errors.js';
 import { userLine } from '../../transforms/site.js';
 import type { Origin } from '../query/operator.js';
@@ -29,7 +29,7 @@ export class Tally {
 
   /** Sets a record aside. Throws once the origin's limit is passed. */
   reject(record: ErrorRecord): void {
-    const placed = { ...record, node: this.origin.place.node };
+    const placed = { ...maskedErrorRecord(record), node: this.origin.place.node };
     this.firstError ??= placed;
     this.errorCount++;
     this.buffered += `${JSON.stringify(placed)}\n`;

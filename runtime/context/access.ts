@@ -8,6 +8,8 @@ export interface Resources {
   readonly paths?: readonly string[];
   readonly tables?: readonly string[];
   readonly models?: readonly string[];
+  /** Names or ARNs in Secrets Manager. `shop/*` is every name that starts so. They can only be read. */
+  readonly secrets?: readonly string[];
 }
 
 /** What a job reaches through `ctx`, beyond its sources and sinks. A deployed job is granted this and no more. */
@@ -20,7 +22,12 @@ export interface Access {
 export function checkAccess(access: Access): Access {
   checkOptionNames('access', access, ['read', 'write']);
   for (const [use, resources] of Object.entries(access)) {
-    checkOptionNames(`access.${use}`, resources ?? {}, ['paths', 'tables', 'models']);
+    checkOptionNames(`access.${use}`, resources ?? {}, [
+      'paths',
+      'tables',
+      'models',
+      ...(use === 'read' ? ['secrets'] : []),
+    ]);
     for (const [kind, names] of Object.entries(resources ?? {})) {
       if (names === undefined || (Array.isArray(names) && names.every((name) => typeof name === 'string'))) continue;
       throw invalidArgument(`access.${use}.${kind} must be a list of names`, `Write ${kind}: ['name'].`);
@@ -41,8 +48,9 @@ export function isGranted(
     ...((use === 'read' && read?.[kind]) || []),
   ]);
   if (kind === 'paths') return granted.some((path) => isUnder(lake.resolve(name), lake.resolve(path)));
-  const wanted = name.toLowerCase();
+  const folded = (text: string): string => (kind === 'secrets' ? text : text.toLowerCase());
+  const wanted = folded(name);
   return granted
-    .map((each) => each.toLowerCase())
+    .map(folded)
     .some((each) => each === wanted || (each.endsWith('*') && wanted.startsWith(each.slice(0, -1))));
 }

@@ -4,12 +4,14 @@ import { invalidArgument, locate, quoted } from '../../transforms/errors.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import { checkFrame } from '../../transforms/frame/frame-actions.js';
 import { countUse, type PlanNode } from '../../transforms/plan.js';
+import { maskSecrets, SHORTEST_SECRET } from '../../transforms/secret-mask.js';
 import type { Session } from '../../transforms/session.js';
 import { Site } from '../../transforms/site.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
 import { parseFields } from '../../transforms/type-names.js';
 import type { Row } from '../../transforms/values.js';
 import { createModelAccess, type ModelAccess } from '../models.js';
+import { checkSecretReference } from '../secrets/secrets.js';
 import { type CatalogAccess, createCatalogAccess } from './catalog-access.js';
 import type { Environment } from './environment.js';
 import { createLogger, type Logger } from './logger.js';
@@ -104,7 +106,7 @@ export class Context {
         (value as unknown) instanceof Promise ? 'The value is a promise: await it.' : "Write ctx.metric('auc', 0.9).";
       throw invalidArgument('metric takes a name and a number', hint);
     }
-    if (Number.isFinite(Number(value))) this.environment.metrics.set(name, Number(value));
+    if (Number.isFinite(Number(value))) this.environment.metrics.set(maskSecrets(name), Number(value));
     else this.session.warn(`The metric ${quoted(name)} is ${value}, and was not recorded.`);
   };
 
@@ -115,6 +117,20 @@ export class Context {
     const { environment } = this;
     environment.accumulators.add(name);
     return new Accumulator(name, environment.additions, () => environment.accumulated(name));
+  };
+
+  /**
+   * A secret's value, by its name or ARN in Secrets Manager. On a laptop, `shop/api-key` is the environment variable
+   * `MASTIC_SECRET_SHOP_API_KEY`. The value is masked in the run's log, errors, record and output from then on.
+   */
+  readonly secret = async (reference: string): Promise<string> => {
+    const value = await this.environment.secrets.get(checkSecretReference(reference));
+    this.environment.owner.reach?.('read', 'secrets', reference);
+    if (value.length < SHORTEST_SECRET)
+      this.session.warn(
+        `The secret ${quoted(reference)} has under ${SHORTEST_SECRET} characters, so it is not masked.`,
+      );
+    return value;
   };
 
   private source(options: SourceLocation & SourceOptions): DynamicFrame {

@@ -10,7 +10,9 @@ import type { Additions } from '../../transforms/accumulator.js';
 import { countText } from '../../transforms/count-text.js';
 import { quoted } from '../../transforms/errors.js';
 import type { SourceSpec } from '../../transforms/plan.js';
+import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { RunCommit } from '../commit/run-commit.js';
+import { Secrets } from '../secrets/secrets.js';
 import type { Access, Resources } from './access.js';
 import { createLogger } from './logger.js';
 import type { Observer } from './observer.js';
@@ -44,6 +46,7 @@ export class Environment {
   readonly engine: Engine;
   readonly metrics = new Map<string, number>();
   readonly warnings = new Set<string>();
+  readonly secrets = new Secrets();
   readonly accumulators = new Set<string>();
   /** What was added to accumulators outside the engine's queries. */
   readonly additions: Additions = new Map();
@@ -70,8 +73,8 @@ export class Environment {
   }
 
   warn(message: string, node?: string): void {
-    if (this.warnings.has(message)) return;
-    this.warnings.add(message);
+    if (this.warnings.has(maskSecrets(message))) return;
+    this.warnings.add(maskSecrets(message));
     createLogger(node, (entry) => this.owner.observer.log?.(entry)).warn(message);
   }
 

@@ -1,5 +1,6 @@
 import { messageOf } from '../../transforms/errors.js';
 import type { JsonObject } from '../../transforms/json.js';
+import { maskedJson, maskSecrets } from '../../transforms/secret-mask.js';
 import { printable } from '../../transforms/value-text.js';
 import type { LogEntry, LogLevel, Observer } from './observer.js';
 
@@ -12,15 +13,23 @@ export function createLogger(node: string | undefined, write: (entry: LogEntry) 
   const at =
     (level: LogLevel): LogMethod =>
     (message, fields) =>
-      write({
-        time: new Date().toISOString(),
-        level,
-        message: messageOf(message),
-        node,
-        fields: fields && toJson(fields),
-      });
+      write(
+        maskedEntry({
+          time: new Date().toISOString(),
+          level,
+          message: messageOf(message),
+          node,
+          fields: fields && toJson(fields),
+        }),
+      );
   return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }
+
+export const maskedEntry = (entry: LogEntry): LogEntry => ({
+  ...entry,
+  message: maskSecrets(entry.message),
+  fields: maskedJson(entry.fields),
+});
 
 /** A log line must never be what fails a job. */
 function toJson(fields: unknown): JsonObject {

@@ -9,6 +9,8 @@ export interface LogEntry {
   readonly level: LogLevel;
   readonly message: string;
   readonly node?: string;
+  /** The task that wrote it, if a worker did. */
+  readonly task?: string;
   readonly fields?: JsonObject;
 }
 

@@ -1,3 +1,4 @@
+import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { Session } from '../../transforms/session.js';
 import type { Environment } from './environment.js';
 import { writeSink } from './sink.js';
@@ -24,7 +25,7 @@ export function createSession(environment: Environment, node: string | undefined
       await writeSink(environment, plan, { path, format: 'json' }, node);
     },
     warn: (message) => environment.warn(message, node),
-    progress: (message) => owner.observer.progress?.(node, message),
-    print: (text) => owner.observer.print?.(text),
+    progress: (message) => owner.observer.progress?.(node, maskSecrets(message)),
+    print: (text) => owner.observer.print?.(maskSecrets(text)),
   };
 }

@@ -6,6 +6,8 @@ import type { Lake } from '../../storage/lake.js';
 import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { toStoredJson } from '../../storage/stored-json.js';
+import { maskedErrorRecord } from '../../transforms/error-record.js';
+import { maskedEntry } from '../context/logger.js';
 import type { LogEntry } from '../context/observer.js';
 import { RUN_FORMAT_VERSION, type RunRecord } from './run-record.js';
 
@@ -35,14 +37,14 @@ export class RunJournal {
   }
 
   log(entry: LogEntry): void {
-    if (this.lines.push(`${JSON.stringify(entry)}\n`) === MOST_UNSAVED_LINES) this.saveSoon();
+    if (this.lines.push(`${JSON.stringify(maskedEntry(entry))}\n`) === MOST_UNSAVED_LINES) this.saveSoon();
   }
 
   async saveErrorRecords({ ledger, database }: Engine): Promise<void> {
     if (ledger.errorCount === 0) return;
     const file = join(database.scratchFolder('errors'), 'errors.jsonl');
     await pipeline(async function* () {
-      for await (const record of ledger.errorRecords()) yield `${JSON.stringify(record)}\n`;
+      for await (const record of ledger.errorRecords()) yield `${JSON.stringify(maskedErrorRecord(record))}\n`;
     }, createWriteStream(file));
     await this.lake.store.putFile(this.errorsLocation, file);
   }

@@ -1,5 +1,6 @@
 """Serves moto on a free loopback port, prints the port, and ends when its standard input closes."""
 
+import functools
 import logging
 import sys
 import threading
@@ -7,14 +8,16 @@ import threading
 from moto.moto_server.werkzeug_app import create_backend_app
 from werkzeug.serving import make_server
 
-s3 = create_backend_app("s3")
+app_of = functools.cache(create_backend_app)
+SERVICE_OF_TARGET = {"Logs_20140328": "logs", "AWSGlue": "glue", "secretsmanager": "secretsmanager"}
 one_at_a_time = threading.Lock()
 
 
 def app(environ, start_response):
     # moto checks If-None-Match and then writes, with no lock between. S3 does both in one step.
     with one_at_a_time:
-        return list(s3(environ, start_response))
+        target = environ.get("HTTP_X_AMZ_TARGET", "").split(".")[0]
+        return list(app_of(SERVICE_OF_TARGET.get(target, "s3"))(environ, start_response))
 
 
 logging.getLogger("werkzeug").setLevel(logging.ERROR)

@@ -1,0 +1,76 @@
+import { clientSettings, faultOf, isSwitchedOn, serviceError } from '../../storage/aws-client.js';
+import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
+import { rememberSecret } from '../../transforms/secret-mask.js';
+import { maskOutput } from './mask-output.js';
+
+const SWITCH = 'MASTIC_SECRETS_MANAGER';
+const NAME = /^[\w/+=.@-]{1,512}$/;
+const ARN = /^arn:[\w-]+:secretsmanager:(?<region>[\w-]+):\d{12}:secret:(?<name>[\w/+=.@-]+?)(?:-[A-Za-z\d]{6})?$/;
+
+export function checkSecretReference(reference: string): string {
+  if (typeof reference === 'string' && (NAME.test(reference) || ARN.test(reference))) return reference;
+  // What was given may be the value itself, so it is not repeated.
+  throw invalidArgument(
+    "That is not a secret's name or ARN",
+    "Give the name that Secrets Manager knows it by, such as 'shop/api-key', and never the value.",
+  );
+}
+
+/** The secrets of one run, each read once. A value is masked from the moment that it is known. */
+export class Secrets {
+  private readonly values = new Map<string, Promise<string>>();
+
+  get(reference: string): Promise<string> {
+    const known = this.values.get(reference);
+    if (known) return known;
+    const value = readSecret(reference).then((text) => {
+      rememberSecret(text);
+      maskOutput();
+      return text;
+    });
+    this.values.set(reference, value);
+    value.catch(() => this.values.delete(reference));
+    return value;
+  }
+}
+
+/** `shop/api-key` is `MASTIC_SECRET_SHOP_API_KEY`. */
+const variableOf = (reference: string): string =>
+  `MASTIC_SECRET_${(ARN.exec(reference)?.groups?.name ?? reference).replace(/\W/g, '_').toUpperCase()}`;
+
+async function readSecret(reference: string): Promise<string> {
+  const variable = variableOf(reference);
+  const local = process.env[variable];
+  if (local) return local;
+  if (isSwitchedOn(SWITCH)) return fetchSecret(reference);
+  throw new MasticError({
+    code: 'SECRET_NOT_FOUND',
+    message: `The secret ${quoted(reference)} has no value on this machine`,
+    hint: `Set ${variable}, or set ${SWITCH}=true to read it from AWS Secrets Manager.`,
+  });
+}
+
+async function fetchSecret(reference: string): Promise<string> {
+  const { GetSecretValueCommand, SecretsManagerClient } = await import('@aws-sdk/client-secrets-manager');
+  const settings = clientSettings();
+  const client = new SecretsManagerClient({
+    ...settings,
+    region: ARN.exec(reference)?.groups?.region ?? settings.region,
+  });
+  try {
+    const { SecretString, SecretBinary = [] } = await client.send(new GetSecretValueCommand({ SecretId: reference }));
+    return SecretString ?? Buffer.from(SecretBinary).toString('base64');
+  } catch (error) {
+    if (faultOf(error) !== 'ResourceNotFoundException') {
+      const grant = `Add access: { read: { secrets: [${quoted(reference)}] } } to the job, and deploy again.`;
+      throw serviceError(error, `read the secret ${quoted(reference)}`, grant);
+    }
+    throw new MasticError({
+      code: 'SECRET_NOT_FOUND',
+      message: `Secrets Manager has no secret ${quoted(reference)} in ${await client.config.region()}`,
+      hint: 'Check the name and the region, or create the secret.',
+    });
+  } finally {
+    client.destroy();
+  }
+}
