@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 export interface Kernels {
   readonly buffer: ArrayBuffer;
   addRows(bins: number, stride: number, pairs: number, rowCount: number, columns: number): void;
+  addClassRows(bins: number, stride: number, pairs: number, rowCount: number, columns: number, cellBytes: number): void;
   separateRows(rows: number, count: number, bins: number, goesLeft: number, rights: number, shuffles: number): number;
   chooseLeaves(instructions: number, count: number, rowCount: number): void;
   addLeaves(

@@ -39,6 +39,29 @@ export function addRows(bins: usize, stride: usize, pairs: usize, rowCount: usiz
   }
 }
 
+/**
+ * As `addRows`, for cells of `cellBytes` with a sum for each class. A row's pair is its weight and its class, and the
+ * weight is added to that class's sum alone.
+ */
+export function addClassRows(
+  bins: usize,
+  stride: usize,
+  pairs: usize,
+  rowCount: usize,
+  columns: usize,
+  cellBytes: usize,
+): void {
+  for (let row = bins, next = pairs; next < pairs + (rowCount << 4); row += stride, next += 16) {
+    const weight = load<f64>(next);
+    const own = usize(i32(load<f64>(next, 8))) << 3;
+    store<f64>(own, load<f64>(own) + weight);
+    for (let byte: usize = 0; byte < stride; byte++) {
+      const sum = load<usize>(columns + (byte << 2)) + usize(load<u8>(row + byte)) * cellBytes + own;
+      store<f64>(sum, load<f64>(sum) + weight);
+    }
+  }
+}
+
 /** Writes, for 16 rows, the leaf from `left` where `goesLeft` is all ones and otherwise the one from `right`. */
 function choose(goesLeft: v128, left: usize, right: usize, result: usize, row: usize): void {
   v128.store(result + row, v128.bitselect(v128.load(left + row), v128.load(right + row), goesLeft));

@@ -6,7 +6,7 @@ import { partition } from './partition.js';
 import { SimdHistogram } from './simd-histogram.js';
 import { SimdPartitioner } from './simd-partition.js';
 import { heldOutLoss, writePairs } from './targets.js';
-import { cellWidth, FIELD, STEP, type Workspace } from './workspace.js';
+import { FIELD, STEP, type Workspace } from './workspace.js';
 
 /** Exponentials of scores stay within this factor of 1, so that their sums and ratios stay finite. */
 const ODDS_LIMIT = 1e150;
@@ -37,7 +37,7 @@ export class ShardWorker implements CrewMember {
     private readonly space: Workspace,
     private readonly helper?: number,
   ) {
-    this.histogram = (cellWidth(space.cell) === 2 && SimdHistogram.create(space)) || new PlainHistogram(space);
+    this.histogram = SimdHistogram.create(space) ?? new PlainHistogram(space);
     this.partitioner = SimdPartitioner.of(space.rows);
     this.draws = new Draws(space.sampling);
   }

@@ -1,19 +1,29 @@
 import { cellCount, SHARD_ROWS, SPARE_BIN_BYTES } from '../bins/rows.js';
 import { after, type Kernels, loadKernels } from '../kernels.js';
 import type { HistogramBuilder } from './histogram.js';
-import type { Workspace } from './workspace.js';
+import { cellWidth, type Workspace } from './workspace.js';
 
-const CELL_BYTES = 16;
+const PAIR_BYTES = 16;
 const BLOCK_ROWS = 1024;
 const MIN_COPIED_ROWS = 32;
 /** Rows that take less than this in all stay in a core's own cache. */
 const CACHED_BYTES = 2 ** 21;
 
+/** Sets each cell's weight to the sum of its classes'. */
+function totalClasses(cells: Float64Array, width: number): void {
+  for (let start = 0; start < cells.length; start += width) {
+    let weight = 0;
+    for (let at = start; at < start + width - 1; at++) weight += cells[at];
+    cells[start + width - 1] = weight;
+  }
+}
+
 /**
- * The builder for cells of two sums. It gathers a node's scattered rows into a small block, and has a WebAssembly kernel
- * add both sums at once. The rows themselves stay outside the module's memory, so its 4 GB limit does not bind them.
+ * The builder for cells that do not count rows. It gathers a node's scattered rows into a small block for a WebAssembly
+ * kernel. The rows themselves stay outside the module's memory, so its 4 GB limit does not bind them.
  */
 export class SimdHistogram implements HistogramBuilder {
+  private readonly width: number;
   private readonly cells: Float64Array;
   private readonly pairs: Float64Array;
   /** The block's bins, four to a word, row after row. */
@@ -28,8 +38,10 @@ export class SimdHistogram implements HistogramBuilder {
 
   static create(space: Workspace): SimdHistogram | undefined {
     const { layout } = space.rows;
+    if (space.cell.counted) return undefined;
+    const cellsBytes = 8 * cellWidth(space.cell) * cellCount(layout);
     const kernels = loadKernels(
-      (cellCount(layout) + BLOCK_ROWS) * CELL_BYTES + (BLOCK_ROWS + 4) * layout.stride + SPARE_BIN_BYTES,
+      cellsBytes + BLOCK_ROWS * PAIR_BYTES + (BLOCK_ROWS + 4) * layout.stride + SPARE_BIN_BYTES,
     );
     return kernels && new SimdHistogram(space, kernels);
   }
@@ -39,16 +51,17 @@ export class SimdHistogram implements HistogramBuilder {
     private readonly kernels: Kernels,
   ) {
     const { layout, shards } = space.rows;
-    this.cells = new Float64Array(kernels.buffer, 0, 2 * cellCount(layout));
+    this.width = cellWidth(space.cell);
+    this.cells = new Float64Array(kernels.buffer, 0, this.width * cellCount(layout));
     this.pairs = new Float64Array(kernels.buffer, after(this.cells), 2 * BLOCK_ROWS);
     this.words = new Int32Array(kernels.buffer, after(this.pairs), (BLOCK_ROWS * layout.stride + SPARE_BIN_BYTES) / 4);
     this.columns = new Int32Array(kernels.buffer, after(this.words), layout.stride);
-    for (let byte = 0; byte < layout.stride; byte++) this.columns[byte] = (byte % 4) * CELL_BYTES; // for padding
+    for (let byte = 0; byte < layout.stride; byte++) this.columns[byte] = (byte % 4) * 8 * this.width; // padding
     for (const [column, byte] of layout.positions.entries()) {
-      if (byte >= 0) this.columns[byte] = layout.offsets[column] * CELL_BYTES;
+      if (byte >= 0) this.columns[byte] = layout.offsets[column] * 8 * this.width;
     }
     this.pairWords = new Int32Array(space.pairs.buffer);
-    this.outgrowsCache = layout.stride > 0 && space.rows.rowCount * (layout.stride + CELL_BYTES) > CACHED_BYTES;
+    this.outgrowsCache = layout.stride > 0 && space.rows.rowCount * (layout.stride + PAIR_BYTES) > CACHED_BYTES;
     this.shardWords = shards.map(({ bins }) => new Int32Array(bins.buffer));
   }
 
@@ -69,6 +82,7 @@ export class SimdHistogram implements HistogramBuilder {
         for (let word = (this.columns.length / 4 - 1) & ~3; word >= 0; word -= 4)
           this.gatherWords(this.shardWords[shard], word, place, count);
       }
+      if (this.width > 2) this.gatherClasses(first, place, count);
       if (this.space.rows.layout.hasSparseColumns) this.addListed(shard, place, count);
       this.filled += count;
       if (this.filled === BLOCK_ROWS) this.addBlock();
@@ -77,6 +91,7 @@ export class SimdHistogram implements HistogramBuilder {
 
   finish(): Float64Array {
     this.addBlock();
+    if (this.width > 2) totalClasses(this.cells, this.width);
     return this.cells;
   }
 
@@ -122,6 +137,15 @@ export class SimdHistogram implements HistogramBuilder {
     }
   }
 
+  /** With a sum for each class, a row's pull is its weight, which leaves the rest of its pair free for its class. */
+  private gatherClasses(first: number, place: number, count: number): void {
+    const { order } = this.space;
+    const { labels } = this.space.rows;
+    const { pairs } = this;
+    for (let at = place, into = 2 * this.filled + 1; at < place + count; at++, into += 2)
+      pairs[into] = labels[first + order[at]];
+  }
+
   /** Copies four words of each row. A row's last ones go first, so that what overshoots into the next is overwritten. */
   private gatherWords(source: Int32Array, word: number, place: number, count: number): void {
     const { order } = this.space;
@@ -143,21 +167,24 @@ export class SimdHistogram implements HistogramBuilder {
   private addListed(shard: number, place: number, count: number): void {
     const { order } = this.space;
     const { starts, cells: listed } = this.space.rows.shards[shard];
-    const { pairs, cells } = this;
+    const { pairs, cells, width } = this;
     for (let at = place, from = 2 * this.filled; at < place + count; at++, from += 2) {
       const pull = pairs[from];
-      const weight = pairs[from + 1];
+      const second = pairs[from + 1];
+      const own = width > 2 ? second | 0 : 0;
       for (let entry = starts[order[at]], end = starts[order[at] + 1]; entry < end; entry++) {
-        const cell = listed[entry] << 1;
-        cells[cell] += pull;
-        cells[cell + 1] += weight;
+        const sum = Math.imul(listed[entry], width) + own;
+        cells[sum] += pull;
+        if (width === 2) cells[sum + 1] += second;
       }
     }
   }
 
   private addBlock(): void {
-    const { words, pairs, columns, filled } = this;
-    this.kernels.addRows(words.byteOffset, columns.length, pairs.byteOffset, filled, columns.byteOffset);
+    const { kernels, words, pairs, columns, filled, width } = this;
+    const block = [words.byteOffset, columns.length, pairs.byteOffset, filled, columns.byteOffset] as const;
+    if (width > 2) kernels.addClassRows(...block, 8 * width);
+    else kernels.addRows(...block);
     this.filled = 0;
   }
 }

@@ -156,25 +156,26 @@ describe('WebAssembly', () => {
     }
   });
 
-  it('sums the same histogram as the plain builder', async () => {
-    const table = mixedTable(20_000, 0, { weighted: true });
+  it.each([1, 4])('sums the same histogram of %i values as the plain builder', async (values) => {
+    const table = mixedTable(18_000, values > 1 ? values : 0, { weighted: true });
     for (const [row, features] of table.features.entries())
       features.push(...[1, 2, 3, 4, 5, 6].map((seed) => uniform(seed, row)));
     const { rows } = await binned(table, { method: 'balanced', maxBins: 255 });
     for (const rate of [1, 0.3]) {
-      const cell = { values: 1, counted: false };
+      const cell = { values, counted: false };
       const sampling = { rate, withReplacement: false };
       const nodeRows = new NodeRows({ rows, cell, sampling, outputs: 0, scoresAreOdds: false, slots: 1, helpers: 0 });
-      const target = { kind: TARGET.label, scale: 1, output: 0, seed: 1, pullBound: 1e6, weightBound: 1e5 };
+      const kind = values > 1 ? TARGET.ownClass : TARGET.label;
+      const target = { kind, scale: 1, output: 0, seed: 1, pullBound: 1e5, weightBound: 1e5 };
       nodeRows.start(target, new Float64Array(nodeRows.histogramLength));
       const [simd, plain] = [SimdHistogram.create(nodeRows.space), new PlainHistogram(nodeRows.space)].map(
         (builder) => {
           for (const shard of [0, 1]) builder.add(shard, 5, nodeRows.space.ranges[2 * shard + 1]);
-          return [...builder.finish()].toSpliced(2, 6); // without the cells of the padding
+          return [...builder.finish()].toSpliced(values + 1, 3 * (values + 1)); // without the cells of the padding
         },
       );
-      expect(plain[1]).toBeGreaterThan(5000);
-      expect(simd).toEqual(plain);
+      expect(plain[values]).toBeGreaterThan(4000);
+      expect(simd.join()).toBe(plain.join());
     }
   });
 
