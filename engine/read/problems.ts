@@ -1,3 +1,4 @@
+import { countText } from '../../transforms/count-text.js';
 import { MasticError } from '../../transforms/errors.js';
 import { type ReadOptions, readFlag } from '../../transforms/read-options.js';
 import { sqlString } from '../sql-text.js';
@@ -16,9 +17,6 @@ export const LIMITS = {
 /** Names an option in a hint, for code and for the command line. */
 export const option = (name: keyof ReadOptions): string => `the ${name} option (${readFlag(name)})`;
 
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-
 export function unreadable(path: string, cause: string, hint: string): MasticError {
   return new MasticError({ code: 'UNREADABLE_FILE', message: `${path} ${cause}`, hint });
 }
@@ -28,7 +26,7 @@ export function pastLimit(path: string, cause: string, hint: string): MasticErro
 }
 
 export function checkColumnCount(path: string, count: number, hint: string): void {
-  if (count > LIMITS.columns) throw pastLimit(path, `has more than ${counted(LIMITS.columns, 'column')}`, hint);
+  if (count > LIMITS.columns) throw pastLimit(path, `has more than ${countText(LIMITS.columns, 'column')}`, hint);
 }
 
 /** A file turned out to differ from its sample. Verifying it settles the matter. */

@@ -1,6 +1,6 @@
+import { countText } from '../../transforms/count-text.js';
 import type { DataFile } from './dataset.js';
 import type { Survey } from './format.js';
-import { counted } from './problems.js';
 
 const MOST_WARNINGS = 20;
 
@@ -20,7 +20,7 @@ export function fileWarnings(surveyed: readonly SurveyedFile[]): string[] {
     }
   }
   return Array.from(pathsByWarning, ([warning, paths]) => {
-    const others = paths.length > 1 ? `, like ${counted(paths.length - 1, 'other file')},` : '';
+    const others = paths.length > 1 ? `, like ${countText(paths.length - 1, 'other file')},` : '';
     return `${paths[0]}${others} ${warning}`;
   });
 }
@@ -30,13 +30,13 @@ export function badRecordsWarning(surveyed: readonly SurveyedFile[], errorCount:
   if (!first) return [];
   const [{ line, reason }] = first.survey.errors;
   const which = errorCount === 1 ? 'was set aside, at' : 'were set aside, the first at';
-  return [`${counted(errorCount, 'bad record')} ${which} line ${line} of ${first.file.path}: ${reason}.`];
+  return [`${countText(errorCount, 'bad record')} ${which} line ${line} of ${first.file.path}: ${reason}.`];
 }
 
 export function atMostAFew(warnings: readonly string[]): string[] {
   if (warnings.length <= MOST_WARNINGS) return [...warnings];
   return [
     ...warnings.slice(0, MOST_WARNINGS),
-    `There are ${counted(warnings.length - MOST_WARNINGS, 'more warning')} like these.`,
+    `There are ${countText(warnings.length - MOST_WARNINGS, 'more warning')} like these.`,
   ];
 }

@@ -16,6 +16,9 @@ import type { Cell } from './tokenizer.js';
 import { endsWithTotals, isTotalsRow } from './totals.js';
 import { verifyInEngine } from './verify-in-engine.js';
 
+/** DuckDB takes as long to compile one column's check as it takes to read this much here. */
+const WORTH_A_CHECK_BYTES = 32 * 1024;
+
 type Sniffer = (text: TextSource, request: SurveyRequest) => Promise<Sniffed | undefined>;
 
 /** CSV and lines differ only in how they are cut into cells. */
@@ -31,9 +34,10 @@ function tableFormat(sniff: Sniffer): Format<TableLayout, readonly ValueProfile[
   return {
     survey: (file, request) => survey(file, request, false),
     async verify(file, sample, request) {
-      const { direct, compression } = sample.layout;
-      if (!direct || sample.errorCount > 0 || contentSize(file.size, compression) < WORTH_A_QUERY_BYTES)
-        return survey(file, request, true);
+      const { direct, compression, names } = sample.layout;
+      const isWorthAQuery =
+        contentSize(file.size, compression) >= Math.max(WORTH_A_QUERY_BYTES, names.length * WORTH_A_CHECK_BYTES);
+      if (!direct || sample.errorCount > 0 || !isWorthAQuery) return survey(file, request, true);
       await file.checkIntact();
       return (await verifyInEngine(request.database, await file.local(), sample)) ?? survey(file, request, true);
     },

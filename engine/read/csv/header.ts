@@ -23,7 +23,8 @@ export function countTitleRows({ rows, width }: Sample): number {
   const full = rows.findIndex((row) => filledCount(row) >= fullWidth && !isNote(row));
   if (full > 0 && full <= MOST_TITLE_ROWS && isNames(full)) {
     const above = rows.slice(0, full);
-    const isSetApart = above.some((row) => row.cells.length < width) || rows[full].line > rows[full - 1].line + 1;
+    const isSetApart =
+      fullWidth > 2 || above.some((row) => row.cells.length < width) || rows[full].line > rows[full - 1].line + 1;
     const areTitles =
       evidence(rows.slice(full)) > 0
         ? above.every((row) => filledCount(row) <= 2 || !row.cells.some(isValue))

@@ -1,8 +1,9 @@
+import { countText } from '../../../transforms/count-text.js';
 import { quoted } from '../../../transforms/errors.js';
 import type { ReadOptions } from '../../../transforms/read-options.js';
 import type { SurveyRequest } from '../format.js';
 import { distinctNames } from '../names.js';
-import { checkColumnCount, counted, option, unreadable } from '../problems.js';
+import { checkColumnCount, option, unreadable } from '../problems.js';
 import type { TextLayout, TextSource } from '../text/text-source.js';
 import { unpadded } from '../values/forms.js';
 import { isBlank, isOftenUnquoted, type Sample, type SampleRow, sniffDialect } from './dialect.js';
@@ -77,7 +78,7 @@ function layoutOf(
   const rows = sample.rows.slice(titles);
   const skipLines = titles > 0 ? rows[0].line - 1 : sample.skipLines;
   if (titles > 0) {
-    const passed = `${counted(skipLines, 'line')} above the table, from ${quoted(sample.rows[0].text, 60)}`;
+    const passed = `${countText(skipLines, 'line')} above the table, from ${quoted(sample.rows[0].text, 60)}`;
     warnings.push(
       `has ${passed}, which ${skipLines === 1 ? 'was' : 'were'} passed over. To change that, set ${option('skipLines')}.`,
     );
@@ -93,7 +94,7 @@ function layoutOf(
   );
   const needed = header ? usedWidth(written) : bodyWidth;
   if (columnNames && (columnNames.length < needed || columnNames.length > written.length)) {
-    const cause = `has ${counted(needed, 'column')}, but ${counted(columnNames.length, 'name')} were given`;
+    const cause = `has ${countText(needed, 'column')}, but ${countText(columnNames.length, 'name')} were given`;
     throw unreadable(path, cause, `Give a name for each column in ${option('columnNames')}.`);
   }
   const names = distinctNames(written.map((name, at) => (columnNames ? (columnNames[at] ?? '') : name)));

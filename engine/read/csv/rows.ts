@@ -1,5 +1,6 @@
+import { countText } from '../../../transforms/count-text.js';
 import type { ErrorRecord } from '../../../transforms/error-record.js';
-import { counted, MEBIBYTE } from '../problems.js';
+import { MEBIBYTE } from '../problems.js';
 import { SKIPS_BAD_RECORDS_FROM } from '../source-file.js';
 import { LineSplitter } from '../text/line-splitter.js';
 import { type Splitter, type TextSource, UTF8 } from '../text/text-source.js';
@@ -91,7 +92,7 @@ export class RowReader implements RowSink {
     ) {
       this.hasMisfitRows = true;
       this.batch.errors.push({
-        reason: `the row has ${counted(cells.length, 'field')}, not ${names.length}`,
+        reason: `the row has ${countText(cells.length, 'field')}, not ${names.length}`,
         record: text,
         line,
       });

@@ -25,17 +25,42 @@ export function markedEncoding(bytes: Buffer, onlyByMark = false): string | unde
   return zeros[0] > pairs / 2 && zeros[1] <= pairs / 20 ? 'utf-16be' : undefined;
 }
 
-/** For each code page, in order of preference: what ordinary words in it look like. */
-const CODE_PAGES: readonly (readonly [name: string, natural: RegExp])[] = [
+const WESTERN = 'windows-1252';
+
+/** The share of a text's characters outside ASCII that stand in ordinary-looking words. */
+const shareIn =
+  (natural: RegExp) =>
+  (text: string): number =>
+    1 - (countForeign(text.replace(natural, '')) + 2 * (text.split('\ufffd').length - 1)) / countForeign(text);
+
+const HANGUL_WORD = /(?<![\u4e00-\u9fff\uac00-\ud7a3])[\uac00-\ud7a3]{1,7}(?![\u4e00-\u9fff\uac00-\ud7a3])/g;
+/** A plain consonant, a common vowel, and perhaps a common final. */
+const COMMON_SYLLABLE =
+  /^[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112][\u1161-\u1163\u1165-\u1167\u1169\u116a\u116c-\u116f\u1171-\u1175][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?$/;
+
+/** Much Chinese is also valid Korean, but then about half of its syllables are rare ones. */
+function koreanShare(text: string): number {
+  const syllables = text.match(/[\uac00-\ud7a3]/g) ?? [];
+  const rare = syllables.filter((syllable) => !COMMON_SYLLABLE.test(syllable.normalize('NFD'))).length;
+  return shareIn(HANGUL_WORD)(text) - Math.max(0, rare / Math.max(syllables.length, 1) - 0.15);
+}
+
+/** For each code page, in order of preference: how much a text that was read in it looks like language. */
+const CODE_PAGES: readonly (readonly [name: string, score: (text: string) => number])[] = [
   [
-    'windows-1252',
-    /(?<![^\0-\x7f])(?:[À-ÖØ-öø-ÿŒœŠšŽž]{1,2}|[€°«»ºµ×·–—‘’“”„…•™\xa0]{1,2}|[£¥±§©®ª²³¼½¾](?![a-z])|(?<![A-Za-z])[¿¡])(?![^\0-\x7f])/g,
+    WESTERN,
+    shareIn(
+      /(?<![^\0-\x7f])(?:[À-ÖØ-öø-ÿŒœŠšŽž]{1,2}|[€°«»ºµ×·–—‘’“”„…•™\xa0]{1,2}|[£¥±§©®ª²³¼½¾](?![a-z])|(?<![A-Za-z])[¿¡])(?![^\0-\x7f])/g,
+    ),
   ],
-  ['windows-1250', /(?<![^\0-\x7f])[ÁÂÄÇÉËÍÎÓÔÖÚÜÝßáâäçéëíîóôöúüýĂ-ž]{1,3}(?![^\0-\x7f])/g],
-  ['windows-1251', /(?<![\p{L}])(?:[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]{2,})(?![\p{L}])/gu],
-  ['shift_jis', /[\u4e00-\u9fff]*[\u3041-\u30ff][\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]*/g],
-  ['euc-kr', /(?<![\u4e00-\u9fff])[\uac00-\ud7a3]+(?![\u4e00-\u9fff\uac00-\ud7a3])/g],
-  ['gb18030', /(?<![A-Za-z])[\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]{2,}/g],
+  [
+    'windows-1250',
+    shareIn(/(?<![^\0-\x7f])(?:[ÁÂÄÇÉËÍÎÓÔÖÚÜÝßáâäçéëíîóôöúüýĂ-ž]{1,4}|[€°«»–—‘’“”„…\xa0])(?![^\0-\x7f]|\d)/g),
+  ],
+  ['windows-1251', shareIn(/(?<!\p{L})(?:[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]{2,})(?!\p{L})/gu)],
+  ['shift_jis', shareIn(/[\u4e00-\u9fff]*[\u3041-\u30ff][\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]*/g)],
+  ['euc-kr', koreanShare],
+  ['gb18030', shareIn(/(?<![A-Za-z])[\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]{2,}/g)],
 ];
 const MOST_WORDS = 2000;
 /** From this many bytes outside ASCII, letter statistics say more than the look of single words. */
@@ -51,28 +76,28 @@ export async function guessCodePage(bytes: Buffer): Promise<string> {
     .slice(0, MOST_WORDS)
     .join(' ');
   const foreign = countForeign(words);
-  const stray = countForeign(words.replace(UTF8_SEQUENCE, ''));
-  if (stray <= foreign / 3) return MIXED_UTF8;
+  const marked = words.replace(UTF8_SEQUENCE, '\0');
+  // Two-byte code pages make some UTF-8 by chance, but with stray bytes right beside it.
+  const isByChance = /\0[\x80-\xff]|[\x80-\xff]\0/.test(marked);
+  if (countForeign(marked) <= foreign / (isByChance ? 10 : 3)) return MIXED_UTF8;
 
   const { default: iconv } = await import('iconv-lite');
   const sample = Buffer.from(words, 'latin1');
-  const scores = CODE_PAGES.map(([name, natural]) => {
-    const text = iconv.decode(sample, name);
-    const [all, odd] = [countForeign(text), countForeign(text.replace(natural, ''))];
-    return { name, score: 1 - (odd + 2 * (text.split('\ufffd').length - 1)) / all };
-  });
+  const scores = CODE_PAGES.map(([name, score]) => ({ name, score: score(iconv.decode(sample, name)) }));
   // Rare letters and marks are to be expected in any text, so a near tie goes to the commoner code page.
   const top = Math.max(...scores.map(({ score }) => score));
   const best = scores.find(({ score }) => score >= top - 0.1) ?? scores[0];
-  const isLatin = best === scores[0] || best === scores[1];
-  const inLatinWords = countForeign(words.replace(/[\x80-\xff]{4,}|[\x81-\x9f][\x40-\xfc][\x81-\x9f]./g, ''));
-  if (foreign >= ENOUGH_FOR_STATISTICS && !(isLatin && top > 0.9)) {
-    const { analyse } = await import('chardet');
-    const [{ name, confidence }] = analyse(sample);
-    const plausible = confidence >= CONFIDENT && !/^(UTF|ISO-2022|ASCII)/.test(name) && iconv.encodingExists(name);
-    if (plausible) return name.toLowerCase().replace(/^iso-8859-1$/, 'windows-1252');
-  }
-  return top < 0.6 && inLatinWords > foreign / 2 ? 'windows-1252' : best.name;
+  // In Latin script, the letters outside ASCII come one or two at a time.
+  const isLatin = countForeign(words.replace(/[\x80-\xff]{4,}|(?:[\x81-\x9f][\x40-\xfc]){2,}/g, '')) > foreign / 2;
+  if (isLatin && (top < 0.85 || scores.indexOf(best) < 2)) return top < 0.85 ? WESTERN : best.name;
+  if (foreign < ENOUGH_FOR_STATISTICS) return best.name;
+
+  const { analyse } = await import('chardet');
+  const [likeliest] = analyse(sample).filter(
+    ({ name, confidence }) =>
+      confidence >= CONFIDENT && !/^(UTF|ISO-2022|ASCII)/.test(name) && iconv.encodingExists(name),
+  );
+  return likeliest?.name.toLowerCase() ?? best.name;
 }
 
 const countForeign = (text: string): number => text.replace(/[\0-\x7f]+/g, '').length;

@@ -1,10 +1,11 @@
+import { countText } from '../../../transforms/count-text.js';
 import { quoted } from '../../../transforms/errors.js';
 import type { DateOrder, DecimalMark } from '../../../transforms/read-options.js';
 import { sameType } from '../../../transforms/type-names.js';
 import { type DataType, isNumeric, Types } from '../../../transforms/types.js';
 import { widen } from '../../../transforms/widen.js';
 import type { Wanted } from '../format.js';
-import { counted, option } from '../problems.js';
+import { option } from '../problems.js';
 import { type Form, familyOf } from './forms.js';
 import { formsIn, isEmpty, PLAINLY_TEXT, type ValueProfile } from './profile.js';
 
@@ -39,6 +40,8 @@ const POINT_FORMS: readonly Form[] = ['point', 'minusPoint', 'commaGroups', 'gro
 const COMMA_FORMS: readonly Form[] = ['comma', 'pointGroups'];
 const FRACTION_FORMS: readonly Form[] = ['point', 'minusPoint', 'comma', 'groupedPoint', 'exponent', 'nonFinite'];
 
+const WITH_UNIT = /^-?\p{Sc}\s?-?\d[\d.,]*$|^-?\d[\d.,]*\s?(?:\p{Sc}|%|[kcm]m|[km]g|ms)$|^\(\d[\d,]*\.\d+\)$/u;
+
 const exampleOf = (profile: ValueProfile, forms: readonly Form[]): string | undefined =>
   forms.map((form) => profile.forms[form]).find((example) => example !== undefined);
 
@@ -65,7 +68,7 @@ export function inferColumn(
   const forced = wanted?.standing === 'forced';
   const warnings = found.warning && !(forced && found.type.kind === 'string') ? [found.warning] : [];
   if (profile.markerCount > 0 && conventions.markers) {
-    const values = counted(profile.markerCount, 'value');
+    const values = countText(profile.markerCount, 'value');
     warnings.push(
       `has ${values} such as ${quoted(profile.forms.marker ?? '')}, read as null. To say what means null, set ${option('nullValues')}.`,
     );
@@ -94,6 +97,10 @@ function infer(profile: ValueProfile, conventions: Conventions): Inference {
   if (isEmpty(profile)) return { type: Types.null };
   const odd = profile.text ?? (conventions.markers ? undefined : profile.forms.marker);
   if (odd !== undefined) {
+    if (WITH_UNIT.test(odd))
+      return text(
+        `because of the sign or unit in values such as ${quoted(odd)}. To keep it so without this warning, set ${option('types')}`,
+      );
     const isCode = /^[-+]?\d+$/.test(odd);
     const isSlip = profile.textCount < PLAINLY_TEXT && profile.formedCount >= 2 * profile.textCount && forms.length > 0;
     if (!isCode && isSlip) return text(`because of ${quoted(odd)}. If that means null, set ${option('nullValues')}`);

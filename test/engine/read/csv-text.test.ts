@@ -99,6 +99,11 @@ describe('encodings', () => {
     ['shift_jis', '東京のカメラ'],
     ['euc-kr', '서울 특별시'],
     ['gb18030', '北京市朝阳区'],
+    ['gb18030', '库房成本'],
+    ['gb18030', '模式通信'],
+    ['euc-kr', '김민수'],
+    ['big5', '我們在台北市的公司有很多人，他們都是從不同的地方來的，這是一個很好的工作環境。'],
+    ['windows-1252', 'å£5 for ÛÒ ten, Ì¼ see Ûªs'],
   ])('finds %s, and says which it took', async (encoding, text) => {
     const read = await readCsv(iconv.encode(`id;name\n1;${text}\n2;plain\n`, encoding));
     expect(read.rows[0]).toEqual([1, text]);
@@ -165,6 +170,12 @@ describe('headers', () => {
     ['no header', '1,Ann\n2,Bob\n', 'col0 long, col1 string', 2],
     ['no header, with a missing value in the first row', '?,1,a\n5,2,b\n', 'col0 long, col1 long, col2 string', 2],
     ['a header above text', 'name,city\nAnn,Oslo\nBob,Rome\n', 'name string, city string', 2],
+    [
+      'group names above a header above text',
+      'Who,,\nname,city,pet\nAnn,Oslo,cat\n',
+      'name string, city string, pet string',
+      1,
+    ],
     ['text with no header', 'ham,hi\nspam,win\nham,ok\n', 'col0 string, col1 string', 3],
     ['years for names', 'land,2020,2021,2022\nPeru,1.5,2,3\n', 'land string, 2020 double, 2021 long, 2022 long', 1],
     ["pandas' unnamed index", ',a,b\n0,x,1\n1,y,2\n', 'col0 long, a string, b long', 2],

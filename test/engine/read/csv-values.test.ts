@@ -90,6 +90,7 @@ describe('values', () => {
     [['01/02/2024', '03/04/2024'], /"01\/02\/2024" has the day or the month first.*--date-order/],
     [['31/01/2024', '01/31/2024'], /both "31\/01\/2024" and "01\/31\/2024"/],
     [['1,234', '5'], /"1,234" may be a fraction.*--decimal-mark/],
+    [['$1,200.50', '$3'], /sign or unit in values such as "\$1,200.50"/],
     [['1.5', '2,5'], /both "1.5" and "2,5"/],
     [['9007199254740993', '0.5'], /both 9007199254740993 and 0.5 exactly/],
     [['1', '2', 'about 3'], /because of "about 3".*--null-values/],

@@ -71,6 +71,10 @@ describeWithPublicData('reading the public data sets', () => {
     expect(rows.filter((row) => row[1] === '?')).toHaveLength(1836);
   });
 
+  it("takes Kaggle's SMS file for Western text", async () => {
+    expect((await read('text/spam.csv')).options.encoding).toBe('windows-1252');
+  });
+
   it('reads one list out of an object of lists', async () => {
     const path = 'glue/us-legislators/senate-ep-popolo-v1.0.json';
     const [whole, persons] = [await read(path), await read(path, { recordPath: 'persons' })];
