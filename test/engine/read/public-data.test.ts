@@ -1,9 +1,16 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { describeWithPublicData, publicData } from '../../support/public-data.js';
-import { readLocation, refusal } from './reading.js';
+import { database, open, readLocation, refusal, schemaOf } from './reading.js';
 
 const read = (path: string, options = {}) => readLocation(publicData(path), options);
+
+async function counted(path: string, condition: string) {
+  const { reader, dataset } = await open(publicData(path));
+  const sql = await reader.scanSql(dataset, { allColumns: true });
+  const [{ count }] = await database.query(`SELECT count(*)::INT AS count FROM (${sql}) WHERE ${condition}`);
+  return { dataset, count };
+}
 
 const PARQUET_ROWS = {
   alltypes_dictionary: 2,
@@ -61,14 +68,14 @@ describeWithPublicData('reading the public data sets', () => {
     ['mllib/sample_multiclass_classification_data.txt', 150, 2, 'label double, features vector'],
     ['mllib/sample_kmeans_data.txt', 6, 2, 'label double, features vector'],
   ])('reads %s with no options', async (path, rowCount, columnCount, columns) => {
-    const { rows, errors, schema } = await read(path);
-    expect([rows.length, rows[0].length, errors]).toEqual([rowCount, columnCount, []]);
-    expect(schema).toContain(columns);
+    const { dataset, count } = await counted(path, 'hash(*COLUMNS(*)) > 0');
+    expect(dataset).toMatchObject({ rowCount, errorCount: 0, columns: { length: columnCount } });
+    expect(count).toBe(rowCount);
+    expect(schemaOf(dataset)).toContain(columns);
   });
 
   it('keeps ? in the text columns of the census, without the space before it', async () => {
-    const { rows } = await read('census/adult.data');
-    expect(rows.filter((row) => row[1] === '?')).toHaveLength(1836);
+    expect((await counted('census/adult.data', "s1 = '?'")).count).toBe(1836);
   });
 
   it("takes Kaggle's SMS file for Western text", async () => {
