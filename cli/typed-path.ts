@@ -9,6 +9,7 @@ export async function pathOrTable(lake: Lake, text: string): Promise<{ path: str
   const path = resolveLocation(process.cwd(), text);
   if (existsSync(path) || !isTableName(text)) return { path };
   // If its database is there, a slip in the table's name is likelier than a missing file.
-  const tables = await new Catalog(lake).list(text.split('.')[0]);
-  return tables.length > 0 ? { table: text } : { path };
+  const catalog = new Catalog(lake);
+  const tables = await catalog.list(text.split('.')[0]);
+  return tables.length > 0 || (await catalog.findAnywhere(text)) ? { table: text } : { path };
 }

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { isSwitchedOn } from '../storage/aws-client.js';
 import { inParallel } from '../storage/in-parallel.js';
 import type { Lake } from '../storage/lake.js';
+import { isS3 } from '../storage/locations.js';
 import { type RecordChange, RecordLog, type Versioned } from '../storage/record-log.js';
 import { MasticError, quoted } from '../transforms/errors.js';
 import { didYouMean } from '../transforms/suggest.js';
@@ -10,6 +12,7 @@ import { checkName, isTableName, parseTableName } from './tables/table-names.js'
 import { CATALOG_FORMAT_VERSION, fromRecord, type TableRecord, toRecord } from './tables/table-record.js';
 
 const FOLDER = 'catalog';
+const GLUE_SWITCH = 'MASTIC_GLUE_CATALOG';
 
 export type TableChange = RecordChange<TableRecord>;
 
@@ -28,15 +31,20 @@ export class Catalog {
 
   /** The tables of one database or of all, in order of name. */
   async list(database?: string): Promise<Table[]> {
+    const tables = await inParallel(await this.names(database), (name) => this.find(name));
+    return tables.filter((table) => table !== undefined);
+  }
+
+  /** The name of every table that the lake has or has had. */
+  async names(database?: string): Promise<string[]> {
     const scope = database === undefined ? [] : [checkName('database', database)];
     const records = await RecordLog.list(this.lake, this.lake.records(FOLDER, ...scope));
-    const names = records.map((segments) => [...scope, ...segments].join('.')).sort();
-    return (await inParallel(names, (name) => this.find(name))).filter((table) => table !== undefined);
+    return records.map((segments) => [...scope, ...segments].join('.')).sort();
   }
 
   /** The table as it is now or, given `version`, as it was then. */
   async get(name: string, version?: number): Promise<Table> {
-    if (version === undefined) return (await this.find(name)) ?? this.refuseUnknown(name);
+    if (version === undefined) return (await this.findAnywhere(name)) ?? this.refuseUnknown(name);
     const tables = (await this.history(name)).flatMap((step) => step.table ?? []);
     const table = tables.find((candidate) => candidate.version === version);
     if (table) return table;
@@ -51,6 +59,13 @@ export class Catalog {
   async find(name: string): Promise<Table | undefined> {
     const latest = isTableName(name) ? await this.log(name).latest() : undefined;
     return latest && this.toTable(name, latest);
+  }
+
+  /** The lake's own table or else, if `MASTIC_GLUE_CATALOG` allows the call, the one in the Glue Data Catalog. */
+  async findAnywhere(name: string): Promise<Table | undefined> {
+    const own = await this.find(name);
+    if (own || !isSwitchedOn(GLUE_SWITCH) || !isTableName(name)) return own;
+    return (await import('./glue/glue-source.js')).findInGlue(this.lake, name);
   }
 
   /** Every version, oldest first. A dropped table keeps its history. */
@@ -68,7 +83,10 @@ export class Catalog {
 
   /** Removes a table from the catalog. Its files stay where they are. */
   async drop(name: string): Promise<void> {
-    const { log, change } = this.change(fullName(await this.get(name)), () => 'drop');
+    const { log, change } = this.change(
+      fullName((await this.find(name)) ?? (await this.refuseUnknown(name))),
+      () => 'drop',
+    );
     await log.update(change);
   }
 
@@ -112,6 +130,8 @@ export class Catalog {
         : namesake
           ? `Did you mean ${quoted(fullName(namesake))}? A table is named with its database.`
           : didYouMean(text, tables.map(fullName), 'Tables');
-    throw new MasticError({ code: 'UNKNOWN_TABLE', message: `There is no table ${quoted(text)}`, hint });
+    const glue =
+      isS3(this.lake.root) && !isSwitchedOn(GLUE_SWITCH) ? ` To look in Glue too, set ${GLUE_SWITCH}=true.` : '';
+    throw new MasticError({ code: 'UNKNOWN_TABLE', message: `There is no table ${quoted(text)}`, hint: hint + glue });
   }
 }

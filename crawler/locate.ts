@@ -4,7 +4,7 @@ import type { Location } from '../storage/store.js';
 import { MasticError } from '../transforms/errors.js';
 import type { ReadOptions } from '../transforms/read-options.js';
 import { Catalog } from './catalog.js';
-import { listLocation, listPath } from './files/listing.js';
+import { type Listing, listLocation, listPath } from './files/listing.js';
 import { noDataError } from './files/missing.js';
 import { partitionFiles } from './partitions/partition-files.js';
 import { plainKeys, selectFiles } from './tables/layout.js';
@@ -41,7 +41,13 @@ export async function locateSource(lake: Lake, source: Source): Promise<FileSet>
 
 /** A table's files as they are now, which may be none. */
 export async function locateTable(lake: Lake, label: string, table: TableDefinition): Promise<FileSet> {
-  const listing = await listLocation(lake, table.location);
+  if (table.inGlue?.listsPartitions)
+    return (await import('./glue/glue-source.js')).filesOfGluePartitions(lake, label, table);
+  return filesOfTable(label, table, await listLocation(lake, table.location));
+}
+
+/** Picks a table's files out of the listing of its location. */
+export function filesOfTable(label: string, table: TableDefinition, listing: Listing): FileSet {
   const { files, warnings } = selectFiles(listing.files, table.layout);
   const empty = files.length === 0 ? [`Table ${label} has no files in ${table.location}.`] : [];
   return {

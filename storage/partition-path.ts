@@ -1,5 +1,5 @@
 /** What Spark and Hive write for a null. */
-const NULL_VALUE = '__HIVE_DEFAULT_PARTITION__';
+export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 const RESERVED = '"#%\'*/:=?\\{[]^\u007f';
 
 /**
@@ -9,8 +9,8 @@ const RESERVED = '"#%\'*/:=?\\{[]^\u007f';
 export function partitionFolder(key: string, text: string | null): string {
   // A leading dot would hide the folder, and a value that spells the null marker would read back as null.
   const name = escapeName(key).replace(/^\./, escapeCharacter);
-  if (text === null || text === '') return `${name}=${NULL_VALUE}`;
-  return `${name}=${text === NULL_VALUE ? text.replace('_', escapeCharacter) : escapeName(text)}`;
+  if (text === null || text === '') return `${name}=${NULL_PARTITION}`;
+  return `${name}=${text === NULL_PARTITION ? text.replace('_', escapeCharacter) : escapeName(text)}`;
 }
 
 /** The inverse of `partitionFolder`. Undefined for a folder that is not named `key=value`. */
@@ -18,7 +18,7 @@ export function parsePartitionFolder(folder: string): { key: string; text: strin
   if (!isPartitionFolder(folder)) return undefined;
   const equals = folder.indexOf('=');
   const value = folder.slice(equals + 1);
-  return { key: unescapeName(folder.slice(0, equals)), text: value === NULL_VALUE ? null : unescapeName(value) };
+  return { key: unescapeName(folder.slice(0, equals)), text: value === NULL_PARTITION ? null : unescapeName(value) };
 }
 
 export const isPartitionFolder = (folder: string): boolean => folder.indexOf('=') > 0;

@@ -51,6 +51,12 @@ export function addCatalogCommand(program: Command): void {
     .option('--partitions', 'list every partition');
   add('history <table>', "Show how a table's definition has changed", 'history shop.orders', history);
   add('drop <table>', 'Remove a table from the catalog, and leave its files', 'drop shop.orders', drop);
+  add(
+    'mirror [database-or-table]',
+    'Copy definitions and partitions to the Glue Data Catalog, for Athena',
+    'mirror shop',
+    mirror,
+  );
 }
 
 function describedJson(table: Table): object {
@@ -146,6 +152,22 @@ const drop: Action = async ({ catalog }, name) => {
     json: { dropped: fullName(table) },
     lines: [printable(`Dropped ${fullName(table)}. Its files are still in ${shortPath(table.location)}.`)],
   };
+};
+
+const mirror: Action = async ({ lake, catalog }, name: string | undefined) => {
+  const { mirrorToGlue } = await import('../../crawler/glue/mirror.js');
+  if (name?.includes('.') && !name.endsWith('*')) await catalog.history(name);
+  const { tables, warnings } = await mirrorToGlue(lake, [
+    name === undefined ? '*' : name.includes('.') ? name : `${name}.*`,
+  ]);
+  for (const warning of warnings) console.error(paint('yellow', printable(`warning: ${warning}`)));
+  if (tables.some(({ outcome }) => outcome === 'failed')) process.exitCode = 1;
+  const rows = tables.map((table) => [
+    table.name,
+    table.outcome,
+    table.partitions > 0 ? countText(table.partitions, 'partition') : '',
+  ]);
+  return { json: { tables, warnings }, lines: rows.length > 0 ? aligned(rows) : ['There is no table to mirror.'] };
 };
 
 function authorText({ updatedAt, job, runId }: Pick<Table, 'updatedAt' | 'job' | 'runId'>): string {

@@ -23,6 +23,8 @@ export interface TableDefinition {
   readonly crawledPath?: Location;
   /** Whether the last crawl found none of its files. */
   readonly deprecated?: boolean;
+  /** Set for a table that only the Glue Data Catalog has. If Glue lists its partitions, those are what is read. */
+  readonly inGlue?: { readonly listsPartitions: boolean };
 }
 
 /** A version of a catalog table. */

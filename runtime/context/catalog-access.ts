@@ -35,7 +35,7 @@ export function createCatalogAccess(environment: Environment, node: string | und
       return described(await catalog.get(name));
     },
     async find(name) {
-      const table = await catalog.find(name);
+      const table = await catalog.findAnywhere(name);
       if (table) owner.reach?.('read', 'tables', name);
       return table && described(table);
     },

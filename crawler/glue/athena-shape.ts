@@ -1,0 +1,155 @@
+import { createHash } from 'node:crypto';
+import type { Column, PartitionInput, StorageDescriptor, TableInput } from '@aws-sdk/client-glue';
+import type { DataFile } from '../../engine/read/dataset.js';
+import { isS3, isUnder, parentOf } from '../../storage/locations.js';
+import { NULL_PARTITION } from '../../storage/partition-path.js';
+import type { Location } from '../../storage/store.js';
+import { quoted } from '../../transforms/errors.js';
+import type { ReadOptions } from '../../transforms/read-options.js';
+import { containsKind, type Field } from '../../transforms/types.js';
+import type { Listing } from '../files/listing.js';
+import { partitionsOf } from '../partitions/partition-files.js';
+import type { Table } from '../tables/table.js';
+import { hiveType } from './hive-types.js';
+
+/** The table parameter that marks a mirror, and names its lake. */
+export const LAKE_PARAMETER = 'mastic.lake';
+/** A hash of what was mirrored, so that what has not changed is not written again. */
+export const DIGEST_PARAMETER = 'mastic.digest';
+
+const HIVE = 'org.apache.hadoop.hive';
+const TEXT_FILES = {
+  InputFormat: 'org.apache.hadoop.mapred.TextInputFormat',
+  OutputFormat: `${HIVE}.ql.io.HiveIgnoreKeyTextOutputFormat`,
+};
+
+export interface AthenaShape {
+  readonly table: TableInput;
+  readonly partitions: readonly PartitionInput[];
+}
+
+/** A table and its partitions as Athena reads them, or why it would misread them. `listing` is of its whole folder. */
+export function athenaShape(
+  lakeRoot: Location,
+  table: Table,
+  files: readonly DataFile[],
+  listing: Listing,
+): AthenaShape | string {
+  const groups = partitionsOf(files).map((group) => ({ values: group[0].partition, folder: commonFolder(group) }));
+  const folders = table.partitionKeys.length > 0 ? groups.map(({ folder }) => folder) : [table.location];
+  const obstacle = definitionObstacle(table, listing) ?? folderObstacle(folders, files, listing);
+  if (obstacle !== undefined) return obstacle;
+
+  const storage = { Columns: table.columns.map((column) => columnOf(table, column)), ...formatOf(table) };
+  const PartitionKeys = table.partitionKeys.map(({ name, type }) => ({
+    Name: name.toLowerCase(),
+    Type: hiveType(type),
+  }));
+  const parameters = { ...parametersOf(table), [LAKE_PARAMETER]: lakeRoot };
+  const storageAt = (folder: Location): StorageDescriptor => ({ ...storage, Location: `${folder}/` });
+  const storageDigest = digestOf(storage);
+  return {
+    table: {
+      Name: table.name,
+      TableType: 'EXTERNAL_TABLE',
+      PartitionKeys,
+      StorageDescriptor: storageAt(table.location),
+      Parameters: { ...parameters, [DIGEST_PARAMETER]: digestOf([storage, PartitionKeys, parameters, table.location]) },
+    },
+    partitions: groups.map(({ values, folder }) => ({
+      Values: values.map((text, at) => partitionValue(table.partitionKeys[at], text)),
+      StorageDescriptor: storageAt(folder),
+      Parameters: { [DIGEST_PARAMETER]: digestOf([storageDigest, folder]) },
+    })),
+  };
+}
+
+const digestOf = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
+
+function definitionObstacle(
+  { location, format, options, columns, partitionKeys }: Table,
+  listing: Listing,
+): string | undefined {
+  const names = [...columns, ...partitionKeys].map(({ name }) => name.toLowerCase());
+  const repeated = names.find((name, at) => names.indexOf(name) < at);
+  const mixed = format === 'parquet' && columns.find(({ type }) => containsKind(type, 'choice'));
+  const { encoding = 'utf-8', delimiter = ',', recordPath, dropTotals } = options;
+  if (!isS3(location)) return 'its files are not on S3';
+  if (!['parquet', 'csv', 'json'].includes(format)) return `Athena does not read ${format} files`;
+  if (listing.isFile) return 'it is one file, and Athena reads whole folders';
+  if (!/^(utf-?8|(us-)?ascii)$/i.test(encoding)) return `Athena does not read text in ${encoding}`;
+  if (recordPath) return 'its records lie inside a JSON document, and Athena reads one to a line';
+  if (delimiter.length > 1) return `Athena does not take the delimiter ${quoted(delimiter)}`;
+  if (dropTotals) return 'Athena would take its row of totals for a record';
+  if (repeated !== undefined) return `Athena cannot tell apart the columns named ${quoted(repeated)}`;
+  return mixed ? `its files disagree on the type of ${quoted(mixed.name)}` : undefined;
+}
+
+/** Athena reads all that lies under a table's or a partition's folder. */
+function folderObstacle(
+  folders: readonly Location[],
+  files: readonly DataFile[],
+  listing: Listing,
+): string | undefined {
+  const read = new Set(folders);
+  const isRead = (path: Location): boolean =>
+    path.length > listing.location.length && (read.has(parentOf(path)) || isRead(parentOf(path)));
+  if (read.size < folders.length || folders.some(isRead))
+    return 'its partitions do not each have a folder of their own';
+  const own = new Set(files.map(({ path }) => path));
+  const stray = listing.files.find(({ object }) => !own.has(object.path) && isRead(object.path));
+  return stray && `Athena would also read ${stray.object.path}, which is not part of it`;
+}
+
+function commonFolder(files: readonly DataFile[]): Location {
+  let folder = parentOf(files[0].path);
+  for (const { path } of files) while (!isUnder(path, folder)) folder = parentOf(folder);
+  return folder;
+}
+
+function columnOf({ format, options: { decimalMark } }: Table, { name, type }: Field): Column {
+  // Athena would make a null of `1,5` and of `1,500`.
+  const hasMarks = typeof decimalMark === 'object' ? Object.hasOwn(decimalMark, name) : decimalMark === ',';
+  return { Name: name.toLowerCase(), Type: hasMarks ? 'string' : hiveType(type, format) };
+}
+
+function partitionValue({ type }: Field, text: string | null): string {
+  if (text === null) return NULL_PARTITION;
+  return type.kind === 'timestamp' ? text.replace('T', ' ').replace(/Z$/, '') : text;
+}
+
+function formatOf({ format, options }: Table): StorageDescriptor {
+  if (format === 'csv') return { ...TEXT_FILES, SerdeInfo: csvReader(options) };
+  if (format === 'json')
+    return { ...TEXT_FILES, SerdeInfo: { SerializationLibrary: 'org.openx.data.jsonserde.JsonSerDe' } };
+  return {
+    InputFormat: `${HIVE}.ql.io.parquet.MapredParquetInputFormat`,
+    OutputFormat: `${HIVE}.ql.io.parquet.MapredParquetOutputFormat`,
+    SerdeInfo: { SerializationLibrary: `${HIVE}.ql.io.parquet.serde.ParquetHiveSerDe` },
+  };
+}
+
+function csvReader({
+  delimiter = ',',
+  quote = '"',
+  escape: escapeChar = quote,
+}: ReadOptions): StorageDescriptor['SerdeInfo'] {
+  return quote === ''
+    ? { SerializationLibrary: `${HIVE}.serde2.lazy.LazySimpleSerDe`, Parameters: { 'field.delim': delimiter } }
+    : {
+        SerializationLibrary: `${HIVE}.serde2.OpenCSVSerde`,
+        Parameters: { separatorChar: delimiter, quoteChar: quote, escapeChar },
+      };
+}
+
+function parametersOf({ format, options: { header = true, skipLines = 0 } }: Table): Record<string, string> {
+  const common = { EXTERNAL: 'TRUE', classification: format };
+  if (format !== 'csv') return common;
+  // Without the second, an empty cell in a column of numbers fails the query.
+  return {
+    ...common,
+    'skip.header.line.count': String(skipLines + Number(header)),
+    'use.null.for.invalid.data': 'true',
+  };
+}
