@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
@@ -12,6 +12,7 @@ export interface DatabaseOptions {
 
 /** The rest of the memory is for Node itself, and for what DuckDB allocates outside its own account. */
 const ENGINE_MEMORY_SHARE = 0.7;
+const SPILL_FOLDER = 'spill';
 
 /** One in-memory DuckDB with a scratch folder. It never loads an extension or opens the network. */
 export class Database {
@@ -36,7 +37,7 @@ export class Database {
       autoload_known_extensions: 'false',
       threads: String(threads),
       memory_limit: `${Math.floor(memoryBytes * ENGINE_MEMORY_SHARE)}B`,
-      temp_directory: join(scratchRoot, 'spill'),
+      temp_directory: join(scratchRoot, SPILL_FOLDER),
     });
     const database = new Database(instance, scratchRoot, threads, memoryBytes);
     await database.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
@@ -86,6 +87,12 @@ export class Database {
   /** For the engine's own small queries. Values are as DuckDB gives them: a BIGINT is a bigint. */
   query<T = Record<string, unknown>>(sql: string): Promise<T[]> {
     return this.withConnection(async (connection) => (await connection.runAndReadAll(sql)).getRowObjectsJS() as T[]);
+  }
+
+  /** Deletes the scratch folders. */
+  clearScratch(): void {
+    for (const name of readdirSync(this.scratchRoot).filter((each) => each !== SPILL_FOLDER))
+      rmSync(join(this.scratchRoot, name), { recursive: true, force: true });
   }
 
   /** Stops what is running, and deletes the scratch folder. */

@@ -1,3 +1,4 @@
+import type { ObjectStore } from '../storage/store.js';
 import type { Batch } from '../transforms/batch.js';
 import { MasticError } from '../transforms/errors.js';
 import type { Plan, SourceSpec } from '../transforms/plan.js';
@@ -14,15 +15,20 @@ import { Ledger } from './execute/ledger.js';
 import { RowRejected } from './execute/query-calls.js';
 import { batchRows, checkRowNames } from './execute/row-functions.js';
 import { Sources } from './execute/sources.js';
+import type { Stager } from './execute/staging.js';
 import type { Tally } from './execute/tally.js';
 import { explainQuery } from './query/explain.js';
 import { hasRepeatableOrder, type Query } from './query/operator.js';
 import type { DatasetReader, FileSet } from './read/dataset.js';
+import { Leaves } from './split/leaves.js';
+import { pack } from './split/sizes.js';
 import { loadArrow } from './values/arrow.js';
 
 /** What the engine needs from the runtime above it. */
 export interface EngineHost {
   readonly now: Date;
+  readonly store: ObjectStore;
+  readonly stage: Stager;
   locate(source: SourceSpec): Promise<FileSet>;
   warn(message: string): void;
   /** Told of tallies as they enter the ledger. A throw fails the action. */
@@ -49,9 +55,16 @@ export class Engine {
     private readonly host: EngineHost,
   ) {
     this.ledger = new Ledger(database, (tallies) => host.onTallies(tallies));
-    this.executor = new Executor(database, reader, this.ledger);
+    this.executor = new Executor(new Leaves(database, host.store, reader), this.ledger);
     const sources = new Sources(reader, (source) => host.locate(source));
-    this.workspace = new Workspace(this.executor, this.ledger, sources, host.now, (plan) => this.collect(plan));
+    this.workspace = new Workspace(
+      this.executor,
+      this.ledger,
+      sources,
+      host.now,
+      (plan) => this.collect(plan),
+      host.stage,
+    );
   }
 
   /** Resolves a plan and hands it to `use`, as often as it takes. `use` must leave nothing behind when it fails. */
@@ -105,7 +118,7 @@ export class Engine {
   consume<T>(plan: Plan, start: (fields: readonly Field[]) => BatchConsumer<T>, options: ScanOptions = {}): Promise<T> {
     const use = async ({ query }: Resolved): Promise<BatchConsumer<T>> => {
       const consumer = start(fieldsOf(query));
-      for await (const batch of this.executor.batches(options.stableOrder ? inStableOrder(query) : query))
+      for await (const batch of this.batches(options.stableOrder ? inStableOrder(query) : query))
         await consumer.add(batch);
       return consumer;
     };
@@ -135,14 +148,38 @@ export class Engine {
     });
   }
 
+  /** Text that is the same for plans with the same columns and rows, in whatever order. */
+  digest(plan: Plan): Promise<string> {
+    return this.run(plan, async ({ query }) => JSON.stringify([fieldsOf(query), await this.workspace.digest(query)]));
+  }
+
+  /** A plan for rows that were resolved elsewhere. */
+  async adopt(query: Query, isRepeatable: boolean): Promise<Plan> {
+    const plan: Plan = { kind: 'rows', rows: [] };
+    const rows = await this.workspace.store(query);
+    this.workspace.stored.set(plan, Promise.resolve({ rows, isRepeatable, encounters: [] }));
+    return plan;
+  }
+
   /** The SQL, with a note in place of each scan. */
   explain(plan: Plan): Promise<string> {
     return this.run(plan, ({ query }) => explainQuery(query), { store: false });
   }
 
+  private async *batches(query: Query): AsyncGenerator<Batch> {
+    const rest = await this.workspace.forDriver(query);
+    const { root } = rest;
+    if (root.op !== 'parts' || root.parts.length === 0) return yield* this.executor.batches(rest);
+    // A few at a time, since all of them may not fit on the disk.
+    for (const parts of pack(root.parts, ({ start, end }) => end - start, PARTS_AT_ONCE_BYTES))
+      yield* this.executor.leaves.briefly(parts, (local) =>
+        this.executor.batches({ ...rest, root: { ...root, parts: local } }),
+      );
+  }
+
   private async *explainedBatches(query: Query): AsyncGenerator<Batch> {
     try {
-      yield* this.executor.batches(query);
+      yield* this.batches(query);
     } catch (error) {
       throw explainFailure(error, this.database.memoryBytes);
     }
@@ -184,6 +221,8 @@ export class Engine {
 
 /** A commit moves its files one by one, so one query can be caught out several times. */
 const MOST_MOVES = 5;
+
+const PARTS_AT_ONCE_BYTES = 128 << 20;
 
 /** Errors that a column or a type missed by the sample could cause. */
 const SCHEMA_FAULTS = ['UNKNOWN_COLUMN', 'TYPE_MISMATCH'];

@@ -1,4 +1,5 @@
 import type { Batch } from './batch.js';
+import type { Json } from './json.js';
 import type { Plan } from './plan.js';
 import type { Field } from './types.js';
 import type { Row } from './values.js';
@@ -14,12 +15,41 @@ export interface BatchConsumer<T> {
   finish(): T | Promise<T>;
 }
 
+/** A run's workers, for library code that is not a query. */
+export interface Spread {
+  readonly workers: number;
+  /**
+   * Has a kernel make something of all of a plan's rows, in a task for each state. Undefined if the driver would be
+   * done sooner, given that the work comes to about `passes` over the rows.
+   */
+  run(plan: Plan, kernel: string, states: readonly Json[], passes: number): Promise<Json[] | undefined>;
+}
+
+/** Long work on a plan's rows, whose result can be kept. */
+export interface Checkpointed<T> {
+  readonly name: string;
+  /** All that the result depends on, besides the rows. */
+  describe(): Json;
+  compute(): Promise<T>;
+  save(result: T): Json;
+  load(saved: Json): T;
+}
+
+export interface Checkpoints {
+  /** Computes, unless an earlier driver of this run has done the same on the same rows. */
+  once<T>(plan: Plan, work: Checkpointed<T>): Promise<T>;
+}
+
 /** How actions reach the runtime. */
 export interface Session {
   /** The job node that is running, if any. */
   readonly node?: string;
   /** What this worker has, for those that compute outside the engine. */
   readonly resources: { readonly threads: number; readonly memoryBytes: number };
+  /** Absent if there is only the driver. */
+  readonly spread?: Spread;
+  /** Absent unless the driver may be started again. */
+  readonly checkpoints?: Checkpoints;
   /** The columns, after checking every record of the sources. */
   schema(plan: Plan): Promise<readonly Field[]>;
   collect(plan: Plan): Promise<Row[]>;

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Batch, BatchColumn } from './batch.js';
 import type { Json } from './json.js';
 import type { DataType } from './types.js';
@@ -7,7 +8,7 @@ export type FunctionIdentity =
   /** Mastic's own, such as a model's scoring: `kernel` names the code, and `state` is all that it needs. */
   | { readonly kind: 'library'; readonly kernel: string; readonly state: Json }
   /** The user's: the `order`th made while the job file loaded (no `node`), or while that node's transform ran. */
-  | { readonly kind: 'user'; readonly node?: string; readonly order: number }
+  | { readonly kind: 'user'; readonly node?: string; readonly order: number; readonly hash: string }
   /** The user's, made where a worker cannot make it again, so it runs on the driver. */
   | { readonly kind: 'driver' };
 
@@ -45,7 +46,13 @@ export function enterFunctionScope(scope: FunctionScope): () => void {
 /** Builds the object that wraps the user's `code`, and enters it in the current scope. */
 export function withIdentity<T extends object>(code: UserCode, build: (identity: FunctionIdentity) => T): T {
   const scope = currentScope;
-  const owner = build(scope ? { kind: 'user', node: scope.node, order: scope.made.length } : { kind: 'driver' });
+  const owner = build(
+    scope ? { kind: 'user', node: scope.node, order: scope.made.length, hash: sourceHash(code) } : { kind: 'driver' },
+  );
   scope?.made.push({ code, owner });
   return owner;
 }
+
+/** By which a worker checks that it has found the same function. */
+export const sourceHash = (code: UserCode): string =>
+  createHash('sha256').update(Function.prototype.toString.call(code)).digest('hex').slice(0, 16);

@@ -1,15 +1,21 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BOOKMARK_OPTIONS, type JobBookmarkOption } from '../../runtime/bookmarks/bookmark-option.js';
+import { usageError } from '../../runtime/job/arguments.js';
 import type { RunSettings } from '../../runtime/run/job-run.js';
 import type { RunResult } from '../../runtime/run/run-job.js';
+import { scalingOf } from '../../runtime/stages/scaling.js';
+import type { MasticError } from '../../transforms/errors.js';
 import { addJobCommand, type Invocation } from '../job-command.js';
 import { byteSize } from '../options.js';
 import { watchProgress } from '../progress.js';
 import { runSummary } from '../run-summary.js';
 
 interface RunFlags {
+  readonly workers?: number;
+  readonly splitSize?: number;
   readonly memory?: number;
   readonly jobBookmarkOption?: JobBookmarkOption;
+  readonly resume?: string;
   readonly json?: boolean;
 }
 
@@ -25,6 +31,8 @@ export function addRunCommand(program: Command): void {
     description: 'Run a job or a workflow on this machine',
     examples: ['mastic run tabular --input customers.csv --label churned', 'mastic run jobs/clean.ts --json'],
     options: () => [
+      new Option('--workers <count>', 'cut the work into tasks for this many processes').argParser(workerCount),
+      new Option('--split-size <size>', 'the most that one task reads (default: 64MB)').argParser(byteSize),
       new Option('--memory <size>', 'the most memory to use, such as 2GB; past it, queries spill to disk').argParser(
         byteSize,
       ),
@@ -32,22 +40,45 @@ export function addRunCommand(program: Command): void {
         '--job-bookmark-option <option>',
         "read only new files; pause does so without moving the bookmark (default: the job's own)",
       ).choices(BOOKMARK_OPTIONS),
+      new Option(
+        '--resume <run-id>',
+        'take up a run that was killed, with its arguments and the tasks that it finished',
+      ),
       new Option('--json', 'print the result as JSON'),
     ],
     action: run,
   });
 }
 
-async function run({ definition, args, flags, lake }: Invocation<RunFlags>): Promise<void> {
+function workerCount(text: string): number {
+  try {
+    return scalingOf({ workers: /^\d+$/.test(text) ? Number(text) : Number.NaN }).workers as number;
+  } catch (error) {
+    throw new InvalidArgumentError((error as MasticError).hint as string);
+  }
+}
+
+async function run({ definition, file, args, flags, lake }: Invocation<RunFlags>): Promise<void> {
   if (flags.json) keepStandardOutputFree();
+  // A job's own argument of that name wins.
+  const runId = 'resume' in definition.args ? undefined : flags.resume;
+  if (runId !== undefined && definition.kind === 'workflow')
+    throw usageError('A workflow cannot be resumed', 'Run it again, or resume the job that was under way.');
+  const resumed =
+    runId === undefined
+      ? {}
+      : await (await import('../../runtime/run/resume.js')).resumption(lake, definition.name, runId);
   const progress = watchProgress({ debug: flags.debug, printTo: flags.json ? process.stderr : process.stdout });
   const settings = {
     lake,
     args,
     observer: progress.observer,
     database: { memoryBytes: flags.memory },
+    scaling: { workers: flags.workers, splitBytes: flags.splitSize },
+    code: { file },
     jobBookmarkOption: flags.jobBookmarkOption,
     signal: stopSignal(),
+    ...resumed,
   };
   const { result, error, errorsPath } = await execute(definition, settings).finally(progress.stop);
   if (flags.json) process.stdout.write(`${JSON.stringify(result)}\n`);
@@ -58,12 +89,11 @@ async function run({ definition, args, flags, lake }: Invocation<RunFlags>): Pro
 async function execute(definition: Invocation<RunFlags>['definition'], settings: RunSettings): Promise<Outcome> {
   if (definition.kind === 'workflow')
     return (await import('../../runtime/run/run-workflow.js')).runWorkflow(definition, settings);
-  const [{ JobRun }, { resultOf }] = await Promise.all([
-    import('../../runtime/run/job-run.js'),
+  const [{ runWithRetries }, { resultOf }] = await Promise.all([
+    import('../../runtime/run/retries.js'),
     import('../../runtime/run/run-job.js'),
   ]);
-  const jobRun = new JobRun(definition, settings);
-  const record = await jobRun.execute();
+  const { run: jobRun, record } = await runWithRetries(definition, settings);
   return { result: resultOf(settings.lake, record), error: jobRun.error, errorsPath: jobRun.journal.errorsLocation };
 }
 

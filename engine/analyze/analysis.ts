@@ -115,7 +115,7 @@ export class Analysis {
   }
 
   private async storedOrNew(plan: Plan, context: Context): Promise<Relation> {
-    const { stored, executor } = this.workspace;
+    const { stored } = this.workspace;
     const mustStore = isComputed(plan) || plan.kind === 'cache';
     // Another action may be computing it. If that one fails, this one finds out for itself.
     const earlier = context.unstored && !mustStore ? undefined : await stored.get(plan)?.catch(() => undefined);
@@ -140,14 +140,13 @@ export class Analysis {
     const isWanted = mustStore
       ? this.options.store
       : mayStore && isWorthStoring(plan, relation.operator, this.builder.calls.slice(before.calls));
-    if (!isWanted || relation.operator.op === 'table') return relation;
+    if (!isWanted || 'isRepeatable' in relation.operator) return relation;
     return keep(async () => {
       useAllColumns(relation);
       const query = this.builder.queryOf(relation);
-      const table = await executor.store(query);
       const { columns, draws, files } = relation;
       return {
-        rows: { fields: query.columns, parts: [{ table, fields: query.columns }] },
+        rows: await this.workspace.store(query),
         isRepeatable: hasRepeatableOrder(query.root),
         columns,
         draws,

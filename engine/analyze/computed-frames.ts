@@ -53,12 +53,14 @@ async function applyRowFunction(
   { input, fn }: PlanOf<'rowFunction'>,
   context: Context,
 ): Promise<Omit<StoredFrame, 'encounters'>> {
-  const { executor, ledger } = analysis.workspace;
+  const { executor, ledger, stage } = analysis.workspace;
   const callsBefore = analysis.builder.calls.length;
   const relation = await analysis.analyze(input, context);
   useAllColumns(relation);
   const tally = ledger.newTally(analysis.origin(context, fn, fn.verb, fn.maxErrors));
-  const rows = await runRowFunction(executor, analysis.builder.queryOf(relation), fn, tally);
+  const query = analysis.builder.queryOf(relation);
+  const rest = (await (await stage(query, true))?.throughFunction(fn, tally.origin)) ?? query;
+  const rows = 'root' in rest ? await runRowFunction(executor, rest, fn, tally) : rest;
   analysis.builder.calls.splice(callsBefore);
   ledger.enter([tally]);
   const { draws, files, columns } = relation;
@@ -75,13 +77,7 @@ async function applyRowFunction(
 async function loadErrors({ workspace, options }: Analysis, input: Plan): Promise<StoredRows> {
   const analysis = new Analysis(workspace, { ...options, verify: true });
   const query = analysis.builder.queryOf(await analysis.analyze(input));
-  if (query.calls.length > 0) {
-    await workspace.executor.run(
-      query,
-      query.columns.map(({ id }) => id),
-      (select) => `SELECT count(*) AS "Count", max(hash(COLUMNS(*))) FROM (${select})`,
-    );
-  }
+  if (query.calls.length > 0) await workspace.digest(query);
   const keys = analysis.encounters.flatMap((each) =>
     each.kind === 'source' ? each.source.errorKeys : each.kind === 'origin' ? [each.origin.key] : [],
   );

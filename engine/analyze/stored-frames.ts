@@ -3,7 +3,7 @@ import { sameType } from '../../transforms/type-names.js';
 import type { StoredRows } from '../execute/row-tables.js';
 import type { OpenSource } from '../execute/sources.js';
 import { type CallSite, type Operator, type Origin, walkOperators } from '../query/operator.js';
-import { sqlNull } from '../sql-text.js';
+import { sqlNull, sqlType } from '../sql-text.js';
 import { conformSql } from './conform.js';
 import type { QueryBuilder } from './query-builder.js';
 import type { Relation } from './relation.js';
@@ -41,7 +41,7 @@ export function isWorthStoring(plan: Plan, operator: Operator, calls: readonly C
 
 function isCostly(operator: Operator): boolean {
   if (operator.op === 'set') return !(operator.operation === 'union' && operator.all);
-  if (operator.op !== 'scan') return !['table', 'extend', 'filter', 'unnest'].includes(operator.op);
+  if (operator.op !== 'scan') return !['table', 'parts', 'extend', 'filter', 'unnest'].includes(operator.op);
   const { format, files } = operator.dataset;
   return format !== 'parquet' && files.reduce((bytes, file) => bytes + file.size, 0) < SMALL_TEXT_BYTES;
 }
@@ -50,9 +50,13 @@ export function relationOf(
   builder: QueryBuilder,
   { rows, isRepeatable, columns, draws, files }: StoredFrame,
 ): Relation {
-  const parts = rows.parts.map(({ table, fields }) => {
-    const own = builder.newColumns(fields);
-    const input: Operator = { op: 'table', table, ids: own.map(({ id }) => id), isRepeatable };
+  const parts = rows.parts.map((part) => {
+    const own = builder.newColumns(part.fields);
+    const ids = own.map(({ id }) => id);
+    const input: Operator =
+      'table' in part
+        ? { op: 'table', table: part.table, ids, isRepeatable }
+        : { op: 'parts', parts: part.stored, ids, types: own.map(({ type }) => sqlType(type)), isRepeatable };
     return { input, own };
   });
   const [{ input, own }] = parts;
@@ -61,12 +65,12 @@ export function relationOf(
     own.length === rows.fields.length &&
     own.every(({ type }, at) => sameType(type, rows.fields[at].type));
   const result = isWhole ? own : builder.newColumns(rows.fields);
-  // A part's columns are the first of the final ones, since columns are only ever added at the end.
   const inputs = parts.map((part) => ({
     input: part.input,
-    columns: result.map(({ type }, at) =>
-      part.own[at] ? conformSql(part.own[at].id, part.own[at].type, type, () => builder.variable()) : sqlNull(type),
-    ),
+    columns: result.map(({ name, type }) => {
+      const source = part.own.find((column) => column.name === name);
+      return source ? conformSql(source.id, source.type, type, () => builder.variable()) : sqlNull(type);
+    }),
   }));
   return {
     operator: isWhole ? input : { op: 'set', operation: 'union', all: true, inputs, ids: result.map(({ id }) => id) },

@@ -1,8 +1,13 @@
+import { valueAt } from '../../transforms/batch.js';
 import type { Plan } from '../../transforms/plan.js';
 import type { Row } from '../../transforms/values.js';
 import type { Executor } from '../execute/executor.js';
 import type { Ledger } from '../execute/ledger.js';
+import type { StoredRows } from '../execute/row-tables.js';
 import type { Sources } from '../execute/sources.js';
+import type { Stager } from '../execute/staging.js';
+import { digestQuery } from '../query/digest.js';
+import type { Query } from '../query/operator.js';
 import type { StoredFrame } from './stored-frames.js';
 
 /** What lasts from one action to the next. */
@@ -21,7 +26,28 @@ export class Workspace {
     readonly now: Date,
     /** Runs a small action of its own. */
     readonly collect: (plan: Plan) => Promise<Row[]>,
+    readonly stage: Stager,
   ) {}
+
+  /** Computes a query's rows, and keeps them. */
+  async store(query: Query): Promise<StoredRows> {
+    const rest = (await (await this.stage(query))?.toStore()) ?? query;
+    if (!('root' in rest)) return rest;
+    return { fields: query.columns, parts: [{ table: await this.executor.store(rest), fields: query.columns }] };
+  }
+
+  /** Runs whatever of a query is for tasks, and gives what is left for this process. */
+  async forDriver(query: Query): Promise<Query> {
+    return (await (await this.stage(query))?.toDriver()) ?? query;
+  }
+
+  /** Works out every value of a query, and so runs all of its functions. */
+  async digest(query: Query): Promise<string> {
+    let digest = '';
+    for await (const { columns } of this.executor.batches(await this.forDriver(digestQuery(query))))
+      digest = String(valueAt(columns[0], 0));
+    return digest;
+  }
 
   /** A number that stays with an object. */
   numberOf(subject: object): number {

@@ -3,9 +3,9 @@ import type { Batch } from '../../transforms/batch.js';
 import type { Database } from '../database.js';
 import { duckdbBindings as duckdb, duckdbApi } from '../duckdb.js';
 import { callResultType } from '../query/calls.js';
-import type { Query } from '../query/operator.js';
+import type { OperatorOf, Query } from '../query/operator.js';
 import { renderQuery } from '../query/render.js';
-import type { DatasetReader } from '../read/dataset.js';
+import type { Leaves } from '../split/leaves.js';
 import { decodeColumn } from '../values/decode.js';
 import { Dispatchers } from './dispatchers.js';
 import type { Ledger } from './ledger.js';
@@ -13,22 +13,30 @@ import { QueryCalls } from './query-calls.js';
 
 /** Lets DuckDB's threads run ahead of a consumer. The default of 1 MB keeps them waiting. */
 const STREAM_BUFFER = '32MB';
+const USUAL_VALUE_BYTES = 8;
 
 /** Runs queries on this process's database. */
 export class Executor {
-  private readonly dispatchers: Dispatchers;
+  readonly database: Database;
 
+  /** A database has one set of dispatchers, so executors that share it pass the same. */
   constructor(
-    readonly database: Database,
-    private readonly reader: DatasetReader,
+    readonly leaves: Leaves,
     private readonly ledger: Ledger,
+    private readonly dispatchers = new Dispatchers(leaves.database),
   ) {
-    this.dispatchers = new Dispatchers(database);
+    this.database = leaves.database;
   }
 
   /** A SELECT of `outputs`, which are SQL over the query's columns. */
   selectSql(query: Query, outputs: readonly string[] = query.columns.map(({ id }) => id)): Promise<string> {
-    return renderQuery(query, outputs, ({ dataset, allColumns }) => this.reader.scanSql(dataset, { allColumns }));
+    return renderQuery(query, outputs, this.leaves.rendererFor(query));
+  }
+
+  /** Its rows, and roughly their size. */
+  async sizeOf({ table, ids }: OperatorOf<'table'>): Promise<{ rows: number; bytes: number }> {
+    const [{ rows }] = await this.database.query<{ rows: bigint }>(`SELECT count(*) AS rows FROM ${table}`);
+    return { rows: Number(rows), bytes: Number(rows) * ids.length * USUAL_VALUE_BYTES };
   }
 
   /** Runs a statement made around a SELECT of `outputs`. Returns the number of rows that it wrote. */

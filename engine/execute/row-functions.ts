@@ -12,7 +12,7 @@ import type { Query } from '../query/operator.js';
 import { type ArrowBridge, loadArrow, type ValueTable } from '../values/arrow.js';
 import { rowsOf } from '../values/decode.js';
 import type { Executor } from './executor.js';
-import { RowTables, type StoredRows } from './row-tables.js';
+import { type LocalRows, RowTables } from './row-tables.js';
 import { describeThrown, type Tally } from './tally.js';
 
 export function batchRows(fields: readonly Field[], { rowCount, columns }: Batch): Row[] {
@@ -41,7 +41,7 @@ export async function runRowFunction(
   input: Query,
   fn: RowFunction,
   tally: Tally,
-): Promise<StoredRows> {
+): Promise<LocalRows> {
   const fields = input.columns.map(({ name, type, metadata }) => ({ name, type, metadata }));
   checkRowNames(fields, fn.verb);
   const arrow = fn.verb === 'mapBatches' ? await loadArrow() : undefined;

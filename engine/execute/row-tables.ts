@@ -1,22 +1,27 @@
 import type { DuckDBAppender, DuckDBConnection } from '@duckdb/node-api';
 import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
 import { fits, inferType, isRecord } from '../../transforms/infer-type.js';
-import { typeName } from '../../transforms/type-names.js';
+import { sameType, typeName } from '../../transforms/type-names.js';
 import { type DataType, type Field, Types } from '../../transforms/types.js';
 import { jsonText } from '../../transforms/value-text.js';
 import { getField, type Row } from '../../transforms/values.js';
 import { widen } from '../../transforms/widen.js';
 import type { Database } from '../database.js';
 import { duckdbBindings as duckdb, duckdbApi } from '../duckdb.js';
+import type { Part } from '../query/operator.js';
 import { sqlType } from '../sql-text.js';
 import { encodeValues } from '../values/encode.js';
 import { CHUNK_ROWS, duckdbType } from '../values/layout.js';
 
-/** Rows kept in the database. There is a part for each schema that they had on the way to `fields`. */
-export interface StoredRows {
+type InTable = { readonly table: string };
+
+/** Rows kept in the database, or by tasks in the store. There is a part for each schema that they had on the way to `fields`. */
+export interface StoredRows<Place = InTable | { readonly stored: readonly Part[] }> {
   readonly fields: readonly Field[];
-  readonly parts: readonly { readonly table: string; readonly fields: readonly Field[] }[];
+  readonly parts: readonly (Place & { readonly fields: readonly Field[] })[];
 }
+
+export type LocalRows = StoredRows<InTable>;
 
 export interface RowShape {
   /** The columns, if they are known. A row must then fit them. */
@@ -42,7 +47,7 @@ export class RowTables {
     this.positions = positionsOf(this.fields);
   }
 
-  static load(database: Database, shape: RowShape, fill: (tables: RowTables) => Promise<void>): Promise<StoredRows> {
+  static load(database: Database, shape: RowShape, fill: (tables: RowTables) => Promise<void>): Promise<LocalRows> {
     return database.withConnection(async (connection) => {
       const tables = new RowTables(database, connection, shape);
       try {
@@ -127,6 +132,17 @@ export class RowTables {
 
 const positionsOf = (fields: readonly Field[]): Map<string, number> =>
   new Map(fields.map(({ name }, index) => [name, index]));
+
+/** The columns that the rows of both would have had, had they been loaded in turn. */
+export function widenFields(first: readonly Field[], second: readonly Field[]): Field[] {
+  const merged = new Map(first.map((field) => [field.name, field]));
+  for (const field of second) {
+    const known = merged.get(field.name) ?? field;
+    const type = widenInferred(known.type, field.type);
+    merged.set(field.name, [known, field].find((each) => sameType(each.type, type)) ?? { name: field.name, type });
+  }
+  return [...merged.values()];
+}
 
 /** In JavaScript a date or a decimal is a string, so beside other strings it is one too. */
 function widenInferred(a: DataType, b: DataType): DataType {

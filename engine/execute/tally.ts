@@ -8,6 +8,10 @@ import type { Origin } from '../query/operator.js';
 
 const BUFFERED_CHARACTERS = 1 << 20;
 
+export type TallySummary = Pick<Tally, 'rows' | 'errorCount' | 'firstError' | 'lostCount' | 'firstLost'> & {
+  readonly additions: readonly (readonly [string, number])[];
+};
+
 /** What happened at one origin during one query. */
 export class Tally {
   /** The rows that reached it. */
@@ -34,8 +38,31 @@ export class Tally {
     this.errorCount++;
     this.buffered += `${JSON.stringify(placed)}\n`;
     if (this.buffered.length > BUFFERED_CHARACTERS) this.flush();
+    this.checkLimit();
+  }
+
+  get summary(): TallySummary {
+    const { rows, errorCount, firstError, lostCount, firstLost } = this;
+    return { rows, errorCount, firstError, lostCount, firstLost, additions: [...this.additions] };
+  }
+
+  /** Adds what happened in a task, and its error records as JSON lines. Throws once the origin's limit is passed. */
+  add(other: TallySummary, errorRecords: Uint8Array | undefined): void {
+    this.rows += other.rows;
+    this.errorCount += other.errorCount;
+    this.firstError ??= other.firstError;
+    this.lostCount += other.lostCount;
+    this.firstLost ??= other.firstLost;
+    for (const [name, amount] of other.additions) this.additions.set(name, (this.additions.get(name) ?? 0) + amount);
+    this.checkLimit();
+    if (!errorRecords) return;
+    this.errorFile ??= this.newFile();
+    appendFileSync(this.errorFile, errorRecords);
+  }
+
+  private checkLimit(): void {
     const { label, maxErrors, place } = this.origin;
-    if (maxErrors !== undefined && this.errorCount > maxErrors)
+    if (this.firstError && maxErrors !== undefined && this.errorCount > maxErrors)
       throw tooManyErrors(label, maxErrors, this.firstError, place.line);
   }
 

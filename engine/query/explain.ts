@@ -10,6 +10,7 @@ export async function explainQuery(query: Query): Promise<string> {
   const notes: string[] = [];
   const outputs = query.columns.map(({ id, name }) => `${id} AS ${sqlName(name)}`);
   const sql = await renderQuery(query, outputs, async (scan, used) => {
+    if (scan.op === 'parts') return 'stored_rows';
     notes.push(scanNote(scan, used, notes.length + 1));
     return `scan_${notes.length}`;
   });

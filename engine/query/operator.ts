@@ -1,3 +1,4 @@
+import type { ObjectInfo } from '../../storage/store.js';
 import type { Place } from '../../transforms/errors.js';
 import type { JoinType } from '../../transforms/plan.js';
 import type { DataType, Field } from '../../transforms/types.js';
@@ -28,6 +29,13 @@ export interface JoinKey {
   readonly nullSafe: boolean;
 }
 
+/** One Parquet file of rows that a task wrote: an object, or a range of one. */
+export interface Part {
+  readonly object: ObjectInfo;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** One step of a query, with every name and type resolved. Unless it says otherwise, it passes its input's columns on. */
 export type Operator =
   /** `ids` stand for the dataset's columns, then its partition keys. */
@@ -41,6 +49,16 @@ export type Operator =
       readonly isRepeatable: boolean;
       /** Only the rows from `start` up to `end`. */
       readonly range?: { readonly start: number; readonly end: number };
+    }
+  /** Rows that tasks have left in the store. `types` are DuckDB's. */
+  | {
+      readonly op: 'parts';
+      readonly parts: readonly Part[];
+      readonly ids: readonly ColumnId[];
+      readonly types: readonly string[];
+      readonly isRepeatable: boolean;
+      /** Whether a step that works on several threads has to meet the rows in their order. */
+      readonly inOrder?: boolean;
     }
   | { readonly op: 'extend'; readonly input: Operator; readonly columns: readonly Computed[] }
   | { readonly op: 'filter'; readonly input: Operator; readonly condition: string }
@@ -172,7 +190,7 @@ export const subqueryMark = (name: string): string => `\0${name}\0`;
 /** Whether the rows come in the same order on every run and thread count. Hashing and ties in a sort upset it. */
 export function hasRepeatableOrder(root: Operator): boolean {
   return [...walkOperators(root)].every((operator) => {
-    if (operator.op === 'table') return operator.isRepeatable;
+    if ('isRepeatable' in operator) return operator.isRepeatable;
     if (operator.op === 'set') return operator.operation === 'union' && operator.all;
     return ['scan', 'extend', 'filter', 'unnest', 'limit'].includes(operator.op);
   });

@@ -9,8 +9,8 @@ import {
   type Query,
 } from './operator.js';
 
-/** SQL for a scan, with its columns named `s0`, `s1` and so on. `used` are the indexes of those that the query reads. */
-export type ScanRenderer = (scan: OperatorOf<'scan'>, used: readonly number[]) => Promise<string>;
+/** SQL for a scan or for parts, with its columns named `s0`, `s1` and so on. `used` are the indexes of those that the query reads. */
+export type LeafRenderer = (leaf: OperatorOf<'scan' | 'parts'>, used: readonly number[]) => Promise<string>;
 
 type Wanted = ReadonlySet<ColumnId>;
 
@@ -25,8 +25,8 @@ const JOIN_WORDS = {
 };
 
 /** One SELECT of `outputs`, which are SQL over the root's columns. Whatever they do not need is left out. */
-export function renderQuery(query: Query, outputs: readonly string[], renderScan: ScanRenderer): Promise<string> {
-  return new Renderer(query, renderScan).select(query.root, outputs);
+export function renderQuery(query: Query, outputs: readonly string[], renderLeaf: LeafRenderer): Promise<string> {
+  return new Renderer(query, renderLeaf).select(query.root, outputs);
 }
 
 export function aggregateSql({ fn, args, distinct, filter, orderBy }: Omit<Aggregate, 'id'>): string {
@@ -41,7 +41,7 @@ const defined = ({ id, sql }: Computed): string => `${sql} AS ${id}`;
 class Renderer {
   constructor(
     private readonly query: Query,
-    private readonly renderScan: ScanRenderer,
+    private readonly renderLeaf: LeafRenderer,
   ) {}
 
   select(input: Operator, outputs: readonly string[]): Promise<string> {
@@ -68,9 +68,10 @@ class Renderer {
   private async render(operator: Operator, wanted: Wanted): Promise<string> {
     switch (operator.op) {
       case 'scan':
+      case 'parts':
       case 'table': {
         const used = [...operator.ids.keys()].filter((index) => wanted.has(operator.ids[index]));
-        const from = operator.op === 'scan' ? `(${await this.renderScan(operator, used)})` : operator.table;
+        const from = operator.op === 'table' ? operator.table : `(${await this.renderLeaf(operator, used)})`;
         const range = operator.op === 'table' && operator.range;
         const where = range ? ` WHERE rowid >= ${range.start} AND rowid < ${range.end}` : '';
         return `SELECT ${selectList(used.map((index) => `s${index} AS ${operator.ids[index]}`))} FROM ${from}${where}`;

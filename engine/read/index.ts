@@ -4,13 +4,19 @@ import type { DatasetReader } from './dataset.js';
 import { Notes } from './notes.js';
 import { Reader } from './reader.js';
 import { Workspace } from './source-file.js';
+import type { ReadDelegate } from './surveyor.js';
 
 export interface ReaderOptions {
   /** Whether what was verified may be written to the lake, for later runs. What is there is always used. */
   readonly remember?: boolean;
+  readonly delegate?: ReadDelegate;
 }
 
 /** The reader of a database. What it rewrites or downloads lasts until the database is closed. */
-export function createReader(database: Database, lake: Lake, { remember = false }: ReaderOptions = {}): DatasetReader {
-  return new Reader(new Workspace(database, lake.store), new Notes(lake, remember));
+export function createReader(
+  database: Database,
+  lake: Lake,
+  { remember = false, delegate }: ReaderOptions = {},
+): DatasetReader {
+  return new Reader(new Workspace(database, lake.store), new Notes(lake, remember), delegate);
 }

@@ -11,7 +11,7 @@ import type { Note, Notes } from './notes.js';
 import { isContentError, MEBIBYTE, misfitValue, option } from './problems.js';
 import { scanSql } from './scan-sql.js';
 import { contentSize, SourceFile, type Workspace } from './source-file.js';
-import { Surveyor } from './surveyor.js';
+import { type ReadDelegate, Surveyor } from './surveyor.js';
 import type { TextLayout } from './text/text-source.js';
 
 /** Up to this much is verified at once, so that its types do not depend on the query. */
@@ -25,8 +25,9 @@ export class Reader implements DatasetReader {
   constructor(
     private readonly workspace: Workspace,
     private readonly notes: Notes,
+    private readonly delegate?: ReadDelegate,
   ) {
-    this.surveyor = new Surveyor(workspace, notes);
+    this.surveyor = new Surveyor(workspace, notes, delegate);
   }
 
   async sniff(files: readonly DataFile[], options: ReadOptions): Promise<(FileSniff | MasticError | undefined)[]> {
@@ -112,12 +113,13 @@ export class Reader implements DatasetReader {
 
   private async refutedClaims(dataset: Dataset, claims: readonly Claim[]): Promise<string[]> {
     if (dataset.files.length === 0) return [];
-    const scan = await this.scanSql(dataset, { allColumns: false });
+    const read = async (columns: readonly number[]): Promise<void> => {
+      if (await this.delegate?.scan(dataset, columns)) return;
+      const scan = await this.scanSql(dataset, { allColumns: false });
+      await this.workspace.database.run(`SELECT ${columns.map((at) => `max(hash(s${at}))`).join(', ')} FROM (${scan})`);
+    };
     const failure = (checked: readonly Claim[]): Promise<string | undefined> => {
-      const counts = checked.map(
-        ({ name }) => `max(hash(s${dataset.columns.findIndex((column) => column.name === name)}))`,
-      );
-      return this.workspace.database.run(`SELECT ${counts.join(', ')} FROM (${scan})`).then(
+      return read(checked.map(({ name }) => dataset.columns.findIndex((column) => column.name === name))).then(
         () => undefined,
         (error) => (isContentError(error) ? messageOf(error) : Promise.reject(error)),
       );

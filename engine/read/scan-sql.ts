@@ -60,7 +60,7 @@ const selectNothing = (fields: readonly Field[], condition: string): string =>
   `SELECT ${named(fields.map(({ type }) => sqlNull(type)))} WHERE ${condition}`;
 
 /** The places of files that can be scanned together. */
-function groupsOf(files: readonly DatasetFile[]): number[][] {
+export function groupsOf(files: readonly DatasetFile[]): number[][] {
   const runs: number[][] = [];
   const byLayout = new Map<number, number[]>();
   for (const [at, { layout }] of files.entries()) {

@@ -121,9 +121,7 @@ async function storeByPartition(
   keys: readonly QueryColumn[],
 ): Promise<{ table: string; slices: Slice[]; warnings: string[]; rows(slice: Slice): Query }> {
   const texts = keys.map((key) => `CAST(${key.id} AS VARCHAR)`);
-  const isSorted = [...walkOperators(query.root)].some(
-    (each) => each.op === 'sort' || each.op === 'table' || each.op === 'sql',
-  );
+  const isSorted = [...walkOperators(query.root)].some((each) => ['sort', 'table', 'parts', 'sql'].includes(each.op));
   const order = [...texts.map((sql) => `${sql} NULLS FIRST`), ...(isSorted ? ['row_number() OVER ()'] : [])];
   const root: Operator = keys.length > 0 ? { op: 'sort', input: query.root, keys: order } : query.root;
   const table = await executor.store({ ...query, root }, [...columns.map(({ id }) => id), ...texts]);

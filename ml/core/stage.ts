@@ -128,7 +128,11 @@ export async function withInputs<M extends Model>(model: M, rows: StagedRows): P
 export abstract class Estimator<P extends object = object, M extends Model = Model> extends Configured<P> {
   /** Reads the frame, and gives the fitted model. */
   fit(frame: DynamicFrame): Promise<M> {
-    return act(`${this.type}.fit`, frame, async (rows) => withInputs(await this.learn(rows), rows));
+    return act(`${this.type}.fit`, frame, async (rows) => {
+      const learn = async (): Promise<M> => withInputs(await this.learn(rows), rows);
+      const { checkpoints } = rows.session;
+      return checkpoints ? (await import('../remote/reuse.js')).fitOnce(checkpoints, this, rows, learn) : learn();
+    });
   }
 
   /** @internal */

@@ -6,7 +6,7 @@ import { Learner } from '../learning/learner.js';
 import { fitStages, Pipeline, type PipelineStage } from '../pipeline.js';
 import type { ParamMap } from './param-grid.js';
 
-const stagesOf = (stage: PipelineStage): PipelineStage[] =>
+export const stagesOf = (stage: PipelineStage): PipelineStage[] =>
   stage instanceof Pipeline ? stage.stages.flatMap(stagesOf) : [stage];
 
 /** The stage with a candidate's values. A stage that the candidate does not touch stays the same object. */

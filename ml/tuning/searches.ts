@@ -103,10 +103,11 @@ async function search(
   rows.willRepeat();
   const usable: number[][] = [];
   let failure: Error | undefined;
+  const spread = session.spread && (await (await import('../remote/kernels.js')).measureOnWorkers(params, rows, tests));
   for (const [at, test] of tests.entries()) {
     session.progress(`${type}: split ${at + 1} of ${tests.length}, ${maps.length} candidates`);
     const [training, validation] = [call('not', test), test].map((condition) => rows.over(filter(base, condition)));
-    const measures: Measure[] = await measureCandidates(params, training, validation);
+    const measures: Measure[] = spread?.[at] ?? (await measureCandidates(params, training, validation));
     const failed = measures.find((measure) => measure instanceof Error);
     if (failed) failure = failed;
     else usable.push(measures as number[]);

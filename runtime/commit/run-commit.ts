@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { codeOf } from '../../storage/errors.js';
 import type { Lake } from '../../storage/lake.js';
-import { joinLocation, overlaps, parentOf } from '../../storage/locations.js';
+import { isUnder, joinLocation, overlaps, parentOf } from '../../storage/locations.js';
 import { type Commit, CommitLog, type RunIdentity } from '../../storage/log/commit-log.js';
 import { type Draft, decide, publishCommit } from '../../storage/log/transaction.js';
 import { draftRecords, type RecordChange, RecordLog } from '../../storage/record-log.js';
@@ -54,6 +54,11 @@ export class RunCommit {
     this.inputs.set(location, Math.min(sequence, this.inputs.get(location) ?? sequence));
   }
 
+  /** Whether an earlier driver of this run has committed it. */
+  async isCommitted(): Promise<boolean> {
+    return (await this.receipt.latest()) !== undefined;
+  }
+
   /** Also finishes publishing whatever a crash left of this job's earlier runs, or at this run's destinations. */
   async commit(): Promise<CommitOutcome> {
     const targets = [
@@ -80,7 +85,11 @@ export class RunCommit {
   /** Removes the staged files, unless a commit may need them. Safe at any time, and never fails. */
   async abort(): Promise<void> {
     if (this.mayBeCommitted) return;
+    const ofTasks = this.outputs
+      .flatMap(({ files }) => files.map(({ staged }) => staged))
+      .filter((staged) => !isUnder(staged, this.stagingFolder));
     await removeFolder(this.lake, this.stagingFolder)
+      .then(() => (ofTasks.length > 0 ? this.lake.store.delete(ofTasks) : undefined))
       .then(() => this.lake.store.prune(parentOf(this.stagingFolder)))
       .catch(() => undefined);
   }

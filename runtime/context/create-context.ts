@@ -5,12 +5,13 @@ import { invalidArgument } from '../../transforms/errors.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
 import { RunCommit } from '../commit/run-commit.js';
 import { newRunId } from '../run/run-id.js';
+import { type ScalingOptions, scalingOf } from '../stages/scaling.js';
 import { Context } from './context.js';
 import { Environment, type Owner } from './environment.js';
 import { consoleObserver } from './logger.js';
 import type { LogEntry, Observer } from './observer.js';
 
-export interface ContextOptions {
+export interface ContextOptions extends ScalingOptions {
   /** A folder or `s3://bucket/prefix`. @default `MASTIC_LAKE`, or `./lake` */
   readonly lake?: string;
   /** The most that the process should use, such as `'2GB'`. Past it, queries spill to disk. @default all there is */
@@ -21,7 +22,7 @@ export interface ContextOptions {
   readonly onLog?: (entry: LogEntry) => void;
 }
 
-export const CONTEXT_OPTION_NAMES = ['lake', 'memory', 'threads', 'onLog'];
+export const CONTEXT_OPTION_NAMES = ['lake', 'memory', 'threads', 'workers', 'splitSize', 'onLog'];
 
 /** A context outside a job. */
 export class ScriptContext extends Context {
@@ -64,7 +65,11 @@ export async function openContext(
     }
   };
   return new ScriptContext(
-    await Environment.open(lake, { runId, now, observer, remember, transact }, databaseOptions(options)),
+    await Environment.open(
+      lake,
+      { runId, now, observer, remember, transact, scaling: scalingOf(options) },
+      databaseOptions(options),
+    ),
   );
 }
 

@@ -12,7 +12,11 @@ import { quoted } from '../../transforms/errors.js';
 import type { SourceSpec } from '../../transforms/plan.js';
 import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { RunCommit } from '../commit/run-commit.js';
+import type { Arguments } from '../job/arguments.js';
 import { Secrets } from '../secrets/secrets.js';
+import { FanOut } from '../stages/fan-out.js';
+import type { Scaling } from '../stages/scaling.js';
+import type { JobCode } from '../tasks/task.js';
 import type { Access, Resources } from './access.js';
 import { createLogger } from './logger.js';
 import type { Observer } from './observer.js';
@@ -24,6 +28,14 @@ export interface Owner {
   readonly job?: string;
   readonly runId: string;
   readonly now: Date;
+  readonly args?: Arguments;
+  /** Where workers find the job. Without it, the user's functions run on the driver. */
+  readonly code?: JobCode;
+  readonly scaling?: Scaling;
+  /** Whether long fits are kept, in case the driver is started again. */
+  readonly isRestartable?: boolean;
+  /** Whether an earlier driver of this run may have left work to reuse. */
+  readonly isResumed?: boolean;
   readonly observer: Observer;
   /** Whether what was learnt about files may be noted in the lake. */
   readonly remember: boolean;
@@ -44,6 +56,7 @@ export class Environment {
   readonly catalog: Catalog;
   readonly reader: DatasetReader;
   readonly engine: Engine;
+  readonly fanOut: FanOut;
   readonly metrics = new Map<string, number>();
   readonly warnings = new Set<string>();
   readonly secrets = new Secrets();
@@ -59,9 +72,12 @@ export class Environment {
     database: Database,
   ) {
     this.catalog = new Catalog(lake);
-    this.reader = createReader(database, lake, { remember: owner.remember });
+    this.fanOut = new FanOut(this);
+    this.reader = createReader(database, lake, { remember: owner.remember, delegate: this.fanOut });
     this.engine = new Engine(database, this.reader, {
       now: owner.now,
+      store: lake.store,
+      stage: (query, feedsFunction) => this.fanOut.staged(query, feedsFunction),
       locate: (source) => (owner.locate ? owner.locate(source, () => this.list(source)) : this.list(source)),
       warn: (message) => this.warn(message),
       onTallies: (tallies) => this.report(tallies),
@@ -82,8 +98,10 @@ export class Environment {
     return (this.additions.get(name) ?? 0) + this.engine.ledger.added(name);
   }
 
-  close(): Promise<void> {
-    return this.engine.database.close();
+  async close(): Promise<void> {
+    await this.fanOut.stop();
+    await this.engine.database.close();
+    await this.fanOut.clear();
   }
 
   private async list(source: SourceSpec): Promise<FileSet> {

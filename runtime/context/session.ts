@@ -1,14 +1,20 @@
 import { maskSecrets } from '../../transforms/secret-mask.js';
-import type { Session } from '../../transforms/session.js';
+import type { Checkpoints, Session } from '../../transforms/session.js';
 import type { Environment } from './environment.js';
 import { writeSink } from './sink.js';
 
 /** How the frames of one node, or of a script, reach the engine. */
 export function createSession(environment: Environment, node: string | undefined): Session {
-  const { engine, owner, catalog } = environment;
+  const { engine, owner, catalog, fanOut } = environment;
+  const { workers } = fanOut;
+  const checkpoints: Checkpoints = {
+    once: async (plan, work) => (await import('../stages/checkpoints.js')).computeOnce(environment, node, plan, work),
+  };
   return {
     node,
     resources: { threads: engine.database.threads, memoryBytes: engine.database.memoryBytes },
+    spread: workers > 1 ? { workers, run: (...work) => fanOut.runKernel(...work) } : undefined,
+    checkpoints: owner.isRestartable ? checkpoints : undefined,
     schema: (plan) => engine.schema(plan),
     collect: (plan) => engine.collect(plan),
     consume: (plan, start, options) => engine.consume(plan, start, options),

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { sinkTableChange } from '../../crawler/sink-table.js';
 import { parseTableName } from '../../crawler/tables/table-names.js';
+import type { Resolved } from '../../engine/engine.js';
 import { fileEnding } from '../../engine/write/formats.js';
 import { type Written, writeFiles } from '../../engine/write/write-files.js';
 import { checkWriteOptions, WRITE_OPTION_NAMES, type WriteOptions } from '../../engine/write/write-options.js';
@@ -16,6 +17,8 @@ import { typeName } from '../../transforms/type-names.js';
 import { containsKind } from '../../transforms/types.js';
 import { checkDestination } from '../commit/destination.js';
 import type { RunCommit } from '../commit/run-commit.js';
+import { taskFolder } from '../stages/scratch.js';
+import type { StagedOutput } from '../tasks/task.js';
 import type { Environment } from './environment.js';
 import { storedColumns } from './stored-columns.js';
 
@@ -72,14 +75,15 @@ export async function writeSink(
   options: SinkOptions,
   node?: string,
 ): Promise<SinkResult> {
-  const { lake, engine, owner } = environment;
+  const { lake, engine, owner, fanOut } = environment;
   const { mode = 'append' } = options;
   const destination = lake.resolve(options.path);
   await checkDestination(lake, destination, mode);
 
   const folder = engine.database.scratchFolder('sink');
   try {
-    const written = await engine.run(plan, (resolved) => writeFiles(engine.executor, resolved, folder, options));
+    const label = `${destination} ${fanOut.countWrite(destination)}`;
+    const written = await engine.run(plan, (resolved) => write(environment, resolved, { folder, label }, options));
     const choices = written.columns.filter(({ type }) => containsKind(type, 'choice'));
     const unresolved = choices.map(
       ({ name, type }) =>
@@ -99,19 +103,36 @@ export async function writeSink(
   }
 }
 
+/** Tasks leave their files in the store, and the driver its own in `folder`. */
+async function write(
+  { lake, engine, owner, fanOut }: Environment,
+  { query, files }: Resolved,
+  { folder, label }: { folder: string; label: string },
+  options: SinkOptions,
+): Promise<Written | StagedOutput> {
+  const staged = await fanOut.staged(query);
+  const rest = (await staged?.toSink({ files, options, label, folder: taskFolder(lake, owner.runId) })) ?? query;
+  if (!('root' in rest)) return rest;
+  const written = await writeFiles(engine.executor, { query: rest, files }, folder, options);
+  fanOut.stages.push({ tasks: 1 });
+  return written;
+}
+
 async function stage(
-  { lake, catalog, owner }: Environment,
+  { lake, catalog, owner, fanOut }: Environment,
   commit: RunCommit,
-  written: Written,
+  written: Written | StagedOutput,
   options: SinkOptions,
 ): Promise<void> {
   const { mode = 'append', table } = options;
   const destination = lake.resolve(options.path);
   const batch = `${owner.runId}-${randomBytes(3).toString('hex')}`;
-  const files = await inParallel([...written.files.entries()], async ([index, { localPath, folder, size }]) => {
+  const files = await inParallel([...written.files.entries()], async ([index, file]) => {
+    const { folder, size } = file;
     const name = `part-${batch}-${String(index).padStart(5, '0')}.${fileEnding(options)}`;
-    const staged = joinLocation(commit.stagingFolder, name);
-    await lake.store.putFile(staged, localPath);
+    const staged = 'staged' in file ? file.staged : joinLocation(commit.stagingFolder, name);
+    if ('localPath' in file) await lake.store.putFile(staged, file.localPath);
+    else fanOut.handedOver.add(staged);
     return { staged, path: folder === '' ? name : `${folder}/${name}`, size };
   });
   commit.addOutput({ destination, mode, files });

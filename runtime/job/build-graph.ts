@@ -1,6 +1,6 @@
 import { locate } from '../../transforms/errors.js';
 import { userLine } from '../../transforms/site.js';
-import { enterFunctionScope } from '../../transforms/user-function.js';
+import { enterFunctionScope, type FunctionScope } from '../../transforms/user-function.js';
 import type { Access } from '../context/access.js';
 import type { Arguments } from './arguments.js';
 import type { Job } from './define-job.js';
@@ -11,9 +11,13 @@ import { asMasticError } from './user-errors.js';
 export const GRAPH_SCOPE = '';
 
 /** A job's nodes, in an order in which they can run. */
-export function buildGraph(job: Job, args: Arguments): readonly GraphNode[] {
+export function buildGraph(
+  job: Job,
+  args: Arguments,
+  scope: FunctionScope = { node: GRAPH_SCOPE, made: [] },
+): readonly GraphNode[] {
   const builder = new JobBuilder();
-  const leaveScope = enterFunctionScope({ node: GRAPH_SCOPE, made: [] });
+  const leaveScope = enterFunctionScope(scope);
   try {
     const result = job.build(builder, args);
     if (result instanceof Promise) {

@@ -6,6 +6,7 @@ import { type Access, checkAccess } from '../context/access.js';
 import { type ArgumentSpecs, type Arguments, type ArgumentsOf, checkArgumentSpecs } from './arguments.js';
 import { checkDefinitionName } from './definition-name.js';
 import type { JobBuilder } from './graph.js';
+import { RUN_LIMIT_NAMES, type RunLimits, runLimitsOf } from './run-limits.js';
 import { checkTriggers, type Trigger } from './triggers.js';
 
 const WORKERS = ['lambda', 'G.1X', 'G.2X', 'G.4X'] as const;
@@ -13,7 +14,7 @@ const WORKERS = ['lambda', 'G.1X', 'G.2X', 'G.4X'] as const;
 /** Where a deployed job runs: Lambda, or Fargate with 4, 8 or 16 vCPUs and 16, 32 or 64 GB. */
 export type Worker = (typeof WORKERS)[number];
 
-export interface JobOptions<Specs extends ArgumentSpecs> {
+export interface JobOptions<Specs extends ArgumentSpecs> extends RunLimits {
   /** Letters, digits, `-` and `_`. */
   readonly name: string;
   readonly description?: string;
@@ -31,6 +32,9 @@ export interface JobOptions<Specs extends ArgumentSpecs> {
 /** A job, as a job file's default export. */
 export interface Job<Specs extends ArgumentSpecs = ArgumentSpecs> extends JobOptions<Specs> {
   readonly kind: 'job';
+  readonly timeout: number;
+  readonly maxRetries: number;
+  readonly maxConcurrentRuns: number;
   readonly worker: Worker;
   readonly args: Specs;
   readonly triggers: readonly Trigger[];
@@ -58,6 +62,7 @@ export function defineJob<const Specs extends ArgumentSpecs = Record<never, neve
     'access',
     'maxErrors',
     'bookmark',
+    ...RUN_LIMIT_NAMES,
   ]);
   if (typeof build !== 'function')
     throw invalidArgument(
@@ -70,6 +75,7 @@ export function defineJob<const Specs extends ArgumentSpecs = Record<never, neve
   checkBookmarkSwitch(options.bookmark ?? false);
   return Object.freeze({
     ...options,
+    ...runLimitsOf(options),
     kind: 'job',
     name: checkDefinitionName('job', options.name),
     worker: oneOf('worker', options.worker ?? 'lambda', WORKERS),

@@ -5,7 +5,7 @@ import { Context } from '../context/context.js';
 import type { Environment } from '../context/environment.js';
 import type { GraphNode, NodeOutput } from '../job/graph.js';
 import { asMasticError } from '../job/user-errors.js';
-import { checkOutput, framesOf, inputFor, oneFrame } from './node-outputs.js';
+import { checkOutput, framesOf, inputFor, oneFrame, shapeOf } from './node-outputs.js';
 
 export type SinkNode = Extract<GraphNode, { kind: 'sink' }>;
 
@@ -84,11 +84,19 @@ export class GraphRunner {
 }
 
 /** A worker can call a synchronous transform again, so the functions that it makes are known by their order. */
-function callTransform(node: Extract<GraphNode, { kind: 'transform' }>, inputs: object, ctx: Context): unknown {
+function callTransform(
+  node: Extract<GraphNode, { kind: 'transform' }>,
+  inputs: Record<string, NodeOutput>,
+  ctx: Context,
+): unknown {
   const leaveScope =
     node.run.constructor.name === 'AsyncFunction' ? undefined : enterFunctionScope({ node: node.name, made: [] });
   try {
-    return node.run(inputs as never, ctx);
+    const shapes = Object.fromEntries(Object.entries(inputs).map(([key, input]) => [key, shapeOf(input)]));
+    const result = node.run(inputs as never, ctx);
+    // One that gives a promise has started an action, which a worker must not repeat.
+    if (!(result instanceof Promise)) ctx.environment.fanOut.inputShapes.set(node.name, shapes);
+    return result;
   } finally {
     leaveScope?.();
   }

@@ -17,11 +17,23 @@ import { buildGraph, grantsOf } from '../job/build-graph.js';
 import type { Job } from '../job/define-job.js';
 import type { GraphNode } from '../job/graph.js';
 import { asMasticError } from '../job/user-errors.js';
+import type { Scaling } from '../stages/scaling.js';
+import { clearTaskFolder } from '../stages/scratch.js';
+import type { JobCode } from '../tasks/task.js';
+import { admit, release } from './admission.js';
 import { checkErrorLimits, checkSomethingSurvived } from './error-limits.js';
 import { GraphRunner } from './graph-runner.js';
 import { newRunId } from './run-id.js';
 import { RunJournal } from './run-journal.js';
-import { type NodeRecord, type RunRecord, type RunState, runFolder, summaryOf } from './run-record.js';
+import {
+  type NodeRecord,
+  type RunRecord,
+  type RunState,
+  readRunRecord,
+  runFolder,
+  stateAfter,
+  summaryOf,
+} from './run-record.js';
 import { untilAborted } from './until-aborted.js';
 
 export interface RunSettings {
@@ -30,6 +42,11 @@ export interface RunSettings {
   readonly args: Arguments;
   readonly observer: Observer;
   readonly database: DatabaseOptions;
+  readonly scaling?: Scaling;
+  /** Where workers find the job. */
+  readonly code?: JobCode;
+  /** Gives the run its id and its time. If a driver has had them before, this one reuses what that one finished. */
+  readonly resume?: { readonly runId: string; readonly now: Date };
   /** Overrides the job's own `bookmark`. */
   readonly jobBookmarkOption?: JobBookmarkOption;
   /** Stops the run, unless it is already committing. */
@@ -38,10 +55,15 @@ export interface RunSettings {
 
 /** One run of a job, on its driver: the graph, then one commit, with a record kept throughout. */
 export class JobRun implements Owner {
-  readonly now = new Date();
-  readonly runId = newRunId(this.now);
+  readonly now: Date;
+  readonly runId: string;
   readonly job: string;
+  readonly args: Arguments;
+  readonly code: JobCode | undefined;
+  readonly scaling: Scaling | undefined;
   readonly remember = true;
+  readonly isRestartable: boolean;
+  isResumed = false;
   readonly observer: Observer;
   readonly journal: RunJournal;
   /** Why the run did not succeed. */
@@ -53,6 +75,9 @@ export class JobRun implements Owner {
   private environment: Environment | undefined;
   private bookmarked: BookmarkedGraph | undefined;
   private state: RunState = 'RUNNING';
+  private isCommitting = false;
+  /** The record that an earlier driver left of a run that it committed. */
+  private finished: RunRecord | undefined;
   private endedAt: Date | undefined;
 
   /** Throws if the graph cannot be built, in which case there is no run to record. */
@@ -60,8 +85,14 @@ export class JobRun implements Owner {
     private readonly definition: Job,
     private readonly settings: RunSettings,
   ) {
-    const { lake, observer } = settings;
+    const { lake, observer, resume, scaling } = settings;
+    this.now = resume?.now ?? new Date();
+    this.runId = resume?.runId ?? newRunId(this.now);
+    this.isRestartable = resume !== undefined || (scaling?.workers ?? 1) > 1;
     this.job = definition.name;
+    this.args = settings.args;
+    this.code = settings.code;
+    this.scaling = scaling;
     this.nodes = buildGraph(definition, settings.args);
     this.nodeRecords = this.nodes.map(({ name, kind, inputs }) => ({
       name,
@@ -80,21 +111,52 @@ export class JobRun implements Owner {
     };
   }
 
-  /** Runs to the end. A failure is in the record and in `error`; only a lake that cannot be written to throws. */
+  /**
+   * Runs to the end. A failure is in the record and in `error`. It throws only if the run cannot start: the lake cannot
+   * be written to, or the job has too many runs under way.
+   */
   async execute(): Promise<RunRecord> {
+    const { lake, resume } = this.settings;
+    const earlier = resume && (await readRunRecord(lake, this.job, this.runId));
+    if (earlier?.state === 'SUCCEEDED') return earlier;
+    this.isResumed = earlier !== undefined;
+    await admit(lake, this.job, this.runId, this.definition.maxConcurrentRuns);
+    try {
+      return await (earlier?.committing && (await this.commit.isCommitted())
+        ? this.finishCommit(earlier)
+        : this.drive());
+    } finally {
+      // A marker that stays is known to be stale by the run's record.
+      await release(lake, this.job, this.runId).catch(() => undefined);
+    }
+  }
+
+  private async finishCommit({ committing: outputs = {}, error: _, ...earlier }: RunRecord): Promise<RunRecord> {
+    await this.commit.commit();
+    await clearTaskFolder(this.settings.lake, this.runId, new Set());
+    const endedAt = new Date();
+    const seconds = (endedAt.getTime() - this.now.getTime()) / 1000;
+    this.finished = { ...earlier, state: 'SUCCEEDED', outputs, endedAt: endedAt.toISOString(), seconds };
+    await this.journal.end();
+    return this.finished;
+  }
+
+  private async drive(): Promise<RunRecord> {
     const { lake, database, signal } = this.settings;
-    await this.journal.start();
+    await this.journal.start(this.isResumed);
     const environment = await Environment.open(lake, this, database);
     this.environment = environment;
     try {
-      await untilAborted(this.runGraph(environment), signal);
+      await untilAborted(this.runGraph(environment), signal, this.definition.timeout);
       checkSomethingSurvived(this.definition, this.nodes, environment.engine.ledger);
       await this.journal.saveErrorRecords(environment.engine);
+      this.isCommitting = true;
+      await this.journal.saveNow();
       await this.commit.commit();
       this.state = 'SUCCEEDED';
     } catch (thrown) {
       this.error = asMasticError(thrown);
-      this.state = this.error.code === 'STOPPED' ? 'STOPPED' : 'FAILED';
+      this.state = stateAfter(this.error);
       this.journal.log({
         time: new Date().toISOString(),
         level: 'error',
@@ -191,10 +253,11 @@ export class JobRun implements Owner {
   }
 
   private record(): RunRecord {
+    if (this.finished) return this.finished;
     const { environment, error, settings } = this;
     const accumulated = [...(environment?.accumulators ?? [])].map((name) => [name, environment?.accumulated(name)]);
     const names = new Set([...this.nodes.map(({ name }) => name), ...this.outputs.keys()]);
-    const published = this.state === 'SUCCEEDED' ? [...names].filter((name) => this.outputs.has(name)) : [];
+    const published = this.isCommitting ? [...names].filter((name) => this.outputs.has(name)) : [];
     const outputs = published.map((name) => {
       const { path, rows } = this.outputs.get(name) as SinkResult;
       return [name, { path: settings.lake.toStored(path), rows }];
@@ -209,9 +272,10 @@ export class JobRun implements Owner {
       seconds: ((this.endedAt ?? new Date()).getTime() - this.now.getTime()) / 1000,
       nodes: this.nodeRecords,
       metrics: Object.fromEntries([...accumulated, ...(environment?.metrics ?? [])]),
-      outputs: Object.fromEntries(outputs),
+      outputs: this.state === 'SUCCEEDED' ? Object.fromEntries(outputs) : {},
+      committing: this.isCommitting && this.state !== 'SUCCEEDED' ? Object.fromEntries(outputs) : undefined,
       errorRecords: environment?.engine.ledger.errorCount ?? 0,
-      stages: outputs.map(() => ({ tasks: 1 })),
+      stages: environment?.fanOut.stages ?? [],
       warnings: [...(environment?.warnings ?? [])],
       error: error && summaryOf(error),
     };

@@ -4,6 +4,7 @@ import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import { isRecord } from '../../transforms/infer-type.js';
 import type { Session } from '../../transforms/session.js';
 import { graphError, type JobNode, type NodeOutput } from '../job/graph.js';
+import type { InputShape } from '../tasks/task.js';
 
 export function checkOutput(result: unknown): NodeOutput | undefined {
   if (result === undefined || result instanceof DynamicFrame || result instanceof DynamicFrameCollection) return result;
@@ -65,4 +66,10 @@ export function framesOf(output: NodeOutput | undefined, key?: string): DynamicF
   if (output === undefined || output instanceof DynamicFrame) return output ? [output] : [];
   const frames = asCollection(output);
   return frames.keys().flatMap((name) => (key === undefined || key === name ? [frames.select(name)] : []));
+}
+
+/** All that a worker needs to make a stand-in for an input. */
+export function shapeOf(input: NodeOutput): InputShape {
+  if (input instanceof DynamicFrame) return null;
+  return { isCollection: input instanceof DynamicFrameCollection, keys: asCollection(input).keys() };
 }

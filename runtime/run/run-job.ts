@@ -11,7 +11,10 @@ import {
 } from '../context/create-context.js';
 import { type ArgumentSpecs, type ArgumentsOf, resolveArguments } from '../job/arguments.js';
 import type { Job } from '../job/define-job.js';
-import { JobRun } from './job-run.js';
+import type { Definition } from '../job/load-definition.js';
+import { scalingOf } from '../stages/scaling.js';
+import type { JobCode } from '../tasks/task.js';
+import { runWithRetries } from './retries.js';
 import type { RunRecord } from './run-record.js';
 
 /** How a run ended, as `mastic run --json` prints it. Paths are absolute. */
@@ -28,29 +31,40 @@ export interface RunJobOptions<Specs extends ArgumentSpecs> extends ContextOptio
   readonly signal?: AbortSignal;
 }
 
-/** Runs a job in this process, as a test or a script would. If the run fails, so does this, and nothing is written. */
+/**
+ * Runs a job from this process, as a test or a script would. If the run fails, so does this, and nothing is written.
+ * Workers find the job's functions by loading its file, so with `workers`, pass its path.
+ */
 export async function runJob<Specs extends ArgumentSpecs>(
-  job: Job<Specs>,
+  jobOrFile: Job<Specs> | string,
   options: RunJobOptions<Specs> = {},
 ): Promise<RunResult> {
-  if (job?.kind !== 'job') throw invalidArgument('runJob takes a job', 'Pass what defineJob returned.');
+  const { job, code } = typeof jobOrFile === 'string' ? await load(jobOrFile) : { job: jobOrFile, code: undefined };
+  if (job?.kind !== 'job')
+    throw invalidArgument('runJob takes a job', 'Pass what defineJob returned, or the path of a file that exports it.');
   checkOptionNames('runJob', options, [...CONTEXT_OPTION_NAMES, 'args', 'jobBookmarkOption', 'signal']);
   const lake = openLake(options.lake);
   const args = resolveArguments(job.name, job.args, options.args ?? {});
-  const run = new JobRun(job, {
+  const { run, record } = await runWithRetries(job, {
     lake,
     args,
     observer: observerOf(options),
     database: databaseOptions(options),
+    scaling: scalingOf(options),
+    code,
     jobBookmarkOption:
       options.jobBookmarkOption === undefined
         ? undefined
         : oneOf('jobBookmarkOption', options.jobBookmarkOption, BOOKMARK_OPTIONS),
     signal: options.signal,
   });
-  const record = await run.execute();
   if (run.error) throw run.error;
   return resultOf(lake, record);
+}
+
+async function load(nameOrPath: string): Promise<{ job: Definition; code: JobCode }> {
+  const { definition, file } = await (await import('../job/load-definition.js')).loadDefinition(nameOrPath);
+  return { job: definition, code: { file } };
 }
 
 /** @internal */
@@ -70,7 +84,7 @@ export function resultOf(
     metrics,
     outputs: Object.fromEntries(located),
     errorRecords,
-    stages,
+    stages: stages.map(({ tasks }) => ({ tasks })),
     ...(error && { error }),
   };
 }

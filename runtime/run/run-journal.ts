@@ -31,7 +31,9 @@ export class RunJournal {
     return joinLocation(this.folder, 'errors.jsonl');
   }
 
-  async start(): Promise<void> {
+  /** A restarted driver's log follows that of the one before. */
+  async start(isResumed: boolean): Promise<void> {
+    if (isResumed) this.partsWritten = (await this.lake.store.list(joinLocation(this.folder, 'log'))).length;
     await this.save();
     this.timer = setInterval(() => this.saveSoon(), SAVE_EVERY_MS).unref();
   }
@@ -49,10 +51,15 @@ export class RunJournal {
     await this.lake.store.putFile(this.errorsLocation, file);
   }
 
-  async end(): Promise<void> {
+  saveNow(): Promise<void> {
+    const saved = this.saving.then(() => this.save());
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  end(): Promise<void> {
     clearInterval(this.timer);
-    await this.saving;
-    await this.save();
+    return this.saveNow();
   }
 
   /** A save that fails in passing loses nothing: the next one carries the same lines. */

@@ -1,5 +1,7 @@
 import type { Lake } from '../../storage/lake.js';
+import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
+import { getStoredJson } from '../../storage/stored-json.js';
 import type { MasticError } from '../../transforms/errors.js';
 import type { Arguments } from '../job/arguments.js';
 
@@ -16,6 +18,15 @@ export interface NodeRecord {
   seconds?: number;
 }
 
+export interface StageRecord {
+  tasks: number;
+  /** How many had been done before, by this driver or an earlier one. */
+  reused?: number;
+  /** How many attempts failed, and were made again. */
+  retried?: number;
+  seconds?: number;
+}
+
 export type ErrorSummary = Pick<MasticError, 'code' | 'message' | 'hint' | 'node' | 'line'>;
 
 export const summaryOf = ({ code, message, hint, node, line }: MasticError): ErrorSummary => ({
@@ -25,6 +36,9 @@ export const summaryOf = ({ code, message, hint, node, line }: MasticError): Err
   node,
   line,
 });
+
+export const stateAfter = ({ code }: MasticError): RunState =>
+  code === 'STOPPED' || code === 'TIMEOUT' ? code : 'FAILED';
 
 /** What is kept of a run, as `run.json` in its folder. Paths in the lake are relative to it. */
 export interface RunRecord {
@@ -39,11 +53,18 @@ export interface RunRecord {
   readonly metrics: Readonly<Record<string, number>>;
   /** Empty unless the run succeeded, since nothing else is ever published. */
   readonly outputs: Readonly<Record<string, { readonly path: string; readonly rows: number }>>;
+  /** The outputs while they are being committed, for a restarted driver that finds the commit made. */
+  readonly committing?: RunRecord['outputs'];
   readonly errorRecords: number;
-  readonly stages: readonly { readonly tasks: number }[];
+  /** In the order that they started. A sink that the driver writes whole is a stage of one task. */
+  readonly stages: readonly StageRecord[];
   readonly warnings: readonly string[];
   readonly error?: ErrorSummary;
 }
 
 /** Holds `run.json`, `errors.jsonl`, and the log in numbered parts under `log/`. */
 export const runFolder = (lake: Lake, job: string, runId: string): Location => lake.records('runs', job, runId);
+
+export function readRunRecord(lake: Lake, job: string, runId: string): Promise<RunRecord | undefined> {
+  return getStoredJson(lake.store, joinLocation(runFolder(lake, job, runId), 'run.json'), RUN_FORMAT_VERSION);
+}

@@ -8,10 +8,11 @@ import type { Observer } from '../context/observer.js';
 import type { Crawler } from '../job/define-crawler.js';
 import { buildSteps, type PlannedStep, type Workflow } from '../job/define-workflow.js';
 import { asMasticError } from '../job/user-errors.js';
-import { JobRun, type RunSettings } from './job-run.js';
+import type { RunSettings } from './job-run.js';
+import { runWithRetries } from './retries.js';
 import { newRunId } from './run-id.js';
 import { type RunResult, resultOf } from './run-job.js';
-import { type RunState, summaryOf } from './run-record.js';
+import { type RunState, stateAfter, summaryOf } from './run-record.js';
 
 export interface StepResult {
   readonly name: string;
@@ -40,8 +41,8 @@ export async function runWorkflow(
     try {
       if ('crawler' in step)
         return await runCrawler(step.crawler, { ...settings, observer }).then(() => ({ name, state: 'SUCCEEDED' }));
-      const run = new JobRun(step.job, { ...settings, args: step.args, observer });
-      const record = await run.execute();
+      const code = settings.code && { ...settings.code, workflow: { args: settings.args, step: name } };
+      const { run, record } = await runWithRetries(step.job, { ...settings, args: step.args, observer, code });
       runs.set(name, resultOf(settings.lake, record));
       error ??= run.error && inStep(name, run.error);
       return { name, state: record.state, runId: record.runId };
@@ -66,7 +67,7 @@ export async function runWorkflow(
   const result: WorkflowResult = {
     runId: newRunId(started),
     job: workflow.name,
-    state: error ? (error.code === 'STOPPED' ? 'STOPPED' : 'FAILED') : 'SUCCEEDED',
+    state: error ? stateAfter(error) : 'SUCCEEDED',
     seconds: (Date.now() - started.getTime()) / 1000,
     metrics: merged(finished.map(([name, run]) => [name, run.metrics])),
     outputs: merged(finished.map(([name, run]) => [name, run.outputs])),

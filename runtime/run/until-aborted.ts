@@ -1,9 +1,15 @@
 import { MasticError } from '../../transforms/errors.js';
 
-/** Waits for `work`, but fails as soon as the signal is aborted: with its reason, if it was given one. */
-export async function untilAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
+/** Waits for `work`, but fails after so many minutes, or as soon as the signal is aborted: with its reason, if it has one. */
+export async function untilAborted(
+  work: Promise<void>,
+  signal: AbortSignal | undefined,
+  minutes: number,
+): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
   let stop = (): void => undefined;
   const stopped = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(timedOut(minutes)), minutes * 60_000).unref();
     stop = (): void => {
       const isPlainStop = signal?.reason?.name === 'AbortError';
       reject(
@@ -18,6 +24,15 @@ export async function untilAborted(work: Promise<void>, signal: AbortSignal | un
   try {
     await Promise.race([work, stopped]);
   } finally {
+    clearTimeout(timer);
     signal?.removeEventListener('abort', stop);
   }
+}
+
+function timedOut(minutes: number): MasticError {
+  return new MasticError({
+    code: 'TIMEOUT',
+    message: `The run reached its timeout of ${minutes} min`,
+    hint: "Nothing was written. Raise the job's timeout, or give it more workers.",
+  });
 }

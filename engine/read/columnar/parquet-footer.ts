@@ -52,7 +52,7 @@ export function parseFooter(bytes: Buffer): Footer {
 const Type = { true: 1, false: 2, byte: 3, double: 7, binary: 8, list: 9, set: 10, struct: 12 };
 
 /** Thrift's compact protocol, as far as Parquet uses it. */
-class CompactReader {
+export class CompactReader {
   at = 0;
 
   constructor(private readonly bytes: Buffer) {}

@@ -22,7 +22,7 @@ async function run(job: Parameters<typeof runJob>[0], lake: string, options = {}
   return { ...Object.fromEntries(Object.entries(outputs).map(([name, { rows }]) => [name, rows])), warnings };
 }
 
-const copy = defineJob({ name: 'copy', bookmark: true }, (job) => {
+const copy = defineJob({ name: 'copy', bookmark: true, maxConcurrentRuns: 2 }, (job) => {
   job.sink('out', job.source('in', { path: 'in' }), { path: 'out', table: 'db.out' });
 });
 

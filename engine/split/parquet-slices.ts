@@ -1,0 +1,61 @@
+import { open, writeFile } from 'node:fs/promises';
+import type { ObjectStore } from '../../storage/store.js';
+import { sameType } from '../../transforms/type-names.js';
+import type { Database } from '../database.js';
+import type { TypedLayout } from '../read/columnar/typed-columns.js';
+import type { Dataset } from '../read/dataset.js';
+import { finder } from '../read/names.js';
+import { copyRanges, writeAt } from './copy-ranges.js';
+import { type Bound, groupsOutOfBounds } from './group-statistics.js';
+import { PARQUET_MAGIC, readParquetIndex } from './row-groups.js';
+import type { SplitFile } from './splits.js';
+
+/** What a query needs of a dataset. */
+export interface Needs {
+  /** Places among its columns. */
+  readonly used: readonly number[];
+  readonly bounds: readonly Bound[];
+}
+
+/** Writes a Parquet file that has only the row groups that are needed, with holes in place of the unused columns. */
+export async function copyParquetSlice(
+  { store, database }: { readonly store: ObjectStore; readonly database: Database },
+  { columns, reading }: Dataset,
+  file: SplitFile,
+  { used, bounds }: Needs,
+  path: string,
+): Promise<void> {
+  const index = await readParquetIndex(store, file);
+  const own = (reading.layouts[file.layout] as TypedLayout).columns;
+  const find = finder(
+    [...own.keys()],
+    (position) => own[position].name,
+    columns.map(({ name }) => name),
+  );
+  // A partition key, or a column that only other files have, has no position.
+  const positionOf = (at: number): number | undefined => columns[at] && find(columns[at].name);
+
+  let groups = index.groups.slice(file.rowGroups?.start, file.rowGroups?.end);
+  const fileBounds = bounds.flatMap((bound) => {
+    const position = positionOf(bound.column);
+    if (position === undefined || !sameType(own[position].type, columns[bound.column].type)) return [];
+    return [{ ...bound, column: own[position], position, leaf: index.leaves[position][0] }];
+  });
+  if (fileBounds.length > 0) {
+    const footerFile = `${path}-footer`;
+    await writeFile(footerFile, [PARQUET_MAGIC, index.endingFor(groups)]);
+    const excluded = await groupsOutOfBounds(database, footerFile, fileBounds);
+    groups = groups.filter((_, at) => !excluded.has(at));
+  }
+
+  const leaves = used.flatMap((at) => index.leaves[positionOf(at) ?? -1] ?? []);
+  const ranges = groups.flatMap(({ chunks }) => leaves.flatMap((leaf) => chunks[leaf]));
+  const target = await open(path, 'w');
+  try {
+    await copyRanges(store, file, ranges, target);
+    await writeAt(target, PARQUET_MAGIC, 0);
+    await writeAt(target, index.endingFor(groups), index.footerStart);
+  } finally {
+    await target.close();
+  }
+}

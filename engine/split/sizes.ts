@@ -1,0 +1,33 @@
+import type { Part } from '../query/operator.js';
+import type { Dataset } from '../read/dataset.js';
+import { contentSize } from '../read/source-file.js';
+import type { TextLayout } from '../read/text/text-source.js';
+import type { SplitFile } from './splits.js';
+
+/** About how many bytes reading it means. */
+export function sizeOf({ reading }: Dataset, file: SplitFile): number {
+  if (file.textRange) return file.textRange.end - file.textRange.start;
+  return file.rowGroups?.size ?? contentSize(file.size, (reading.layouts[file.layout] as TextLayout).compression);
+}
+
+export const datasetSize = (dataset: Dataset): number =>
+  dataset.files.reduce((sum, file) => sum + sizeOf(dataset, file), 0);
+
+/** Runs of neighbours, each of at most `limit` unless it is a single item. */
+export function pack<T>(items: readonly T[], sizeOfItem: (item: T) => number, limit: number): T[][] {
+  const runs: T[][] = [];
+  let filled = 0;
+  for (const item of items) {
+    const size = sizeOfItem(item);
+    if (runs.length === 0 || (filled > 0 && size > 0 && filled + size > limit)) {
+      runs.push([]);
+      filled = 0;
+    }
+    runs[runs.length - 1].push(item);
+    filled += size;
+  }
+  return runs;
+}
+
+export const partBytes = (parts: readonly Part[]): number =>
+  parts.reduce((sum, part) => sum + part.end - part.start, 0);

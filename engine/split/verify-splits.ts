@@ -1,0 +1,82 @@
+import type { Json } from '../../transforms/json.js';
+import type { TableSurvey } from '../read/csv/describe.js';
+import { verifyInEngine as verifyCsv } from '../read/csv/verify-in-engine.js';
+import type { Survey } from '../read/format.js';
+import { loadFormat } from '../read/formats.js';
+import type { JsonSurvey } from '../read/json/describe.js';
+import { fieldsOf, mergeShape, type Shape } from '../read/json/shape.js';
+import { verifyInEngine as verifyJson } from '../read/json/verify-in-engine.js';
+import { SourceFile, Workspace } from '../read/source-file.js';
+import type { Unverified } from '../read/surveyor.js';
+import { mergeProfile } from '../read/values/profile.js';
+import type { Leaves } from './leaves.js';
+import { copyTextRange, cuttingOf, type TextCutting, type TextRange } from './text-ranges.js';
+
+/** A file, or a range of one, for a task to verify. */
+export type VerifySplit = Unverified & { readonly range?: TextRange };
+
+/** A survey of each. That of a range is null if only a pass over the whole file can tell what is in it. */
+export async function verifySplits(leaves: Leaves, state: Json | undefined): Promise<Json> {
+  const { database, store } = leaves;
+  const workspace = new Workspace(database, store);
+  const surveys: (Survey | null)[] = [];
+  for (const { file, sample, options, storedNames, range } of state as unknown as VerifySplit[]) {
+    const request = { database, options, storedNames };
+    const survey = range
+      ? await verifyRange(leaves, { file, sample, options, range })
+      : await (await loadFormat(sample.format)).verify?.(new SourceFile(workspace, file), sample, request);
+    surveys.push(survey ?? null);
+  }
+  return surveys as unknown as Json;
+}
+
+async function verifyRange(
+  leaves: Leaves,
+  { file, sample, range }: VerifySplit & { range: TextRange },
+): Promise<Survey | undefined> {
+  const path = leaves.newPath();
+  const cutting = cuttingOf(sample.format, sample.layout) as TextCutting;
+  if (!(await copyTextRange(leaves.store, file, range, cutting, path))) return { ...sample, rowCount: 0 };
+  return sample.format === 'json'
+    ? verifyJson(leaves.database, path, sample as JsonSurvey)
+    : verifyCsv(leaves.database, path, sample as TableSurvey);
+}
+
+/** One survey from those of a file's ranges, or undefined if the file has to be verified whole. */
+export function mergeSurveys(sample: Survey, ranges: readonly (Survey | null)[]): Survey | undefined {
+  if (ranges.includes(null)) return undefined;
+  const surveys = (ranges as Survey[]).filter(({ verified }) => verified);
+  const whole = { ...sample, verified: true, rowCount: surveys.reduce((sum, { rowCount }) => sum + rowCount, 0) };
+  return sample.format === 'json'
+    ? mergeJson(whole as JsonSurvey, surveys as JsonSurvey[])
+    : mergeCsv(whole as TableSurvey, surveys as TableSurvey[]);
+}
+
+function mergeJson(sample: JsonSurvey, surveys: readonly JsonSurvey[]): Survey {
+  const profile = surveys.reduce((all, each) => mergeShape(all, each.profile, true), { kinds: 0, fields: {} } as Shape);
+  markCaseTwins(profile);
+  return { ...sample, profile, columnNames: fieldsOf(profile).map(([key]) => key) };
+}
+
+/** Keys that differ only in case are two columns within one file, even if no one range has both. */
+function markCaseTwins(shape: Shape | undefined): void {
+  if (!shape) return;
+  const fields = fieldsOf(shape);
+  if (new Set(fields.map(([key]) => key.toLowerCase())).size < fields.length) shape.caseMatters = true;
+  for (const inner of [shape.items, shape.values, ...fields.map(([, field]) => field)]) markCaseTwins(inner);
+}
+
+/** Each range's profiles started as copies of the sample's, whose counts must not be added again. */
+function mergeCsv(sample: TableSurvey, surveys: readonly TableSurvey[]): Survey {
+  const profile = sample.profile.map((sampled, at) => {
+    if (sampled.text !== undefined) return sampled;
+    const merged = { ...structuredClone(sampled), markerCount: 0 };
+    for (const { profile: columns } of surveys) {
+      const [formedCount, textCount] = [columns[at].formedCount - sampled.formedCount, columns[at].textCount];
+      mergeProfile(merged, { ...columns[at], formedCount, textCount });
+    }
+    return merged;
+  });
+  const hasBlankRows = surveys.some(({ layout }) => layout.hasBlankRows) || undefined;
+  return { ...sample, profile, layout: { ...sample.layout, hasBlankRows } };
+}

@@ -1,0 +1,305 @@
+import { parse, stringify } from 'lossless-json';
+import type { Database } from '../database.js';
+import type { Aggregate, ColumnId, Operator, OperatorOf } from '../query/operator.js';
+import { sqlString } from '../sql-text.js';
+import { parseQuery, syntaxNodes } from './syntax-tree.js';
+
+type Sql = OperatorOf<'sql'>;
+
+/** A node of DuckDB's syntax tree, with its numbers kept as they were written. */
+interface Node {
+  readonly [property: string]: unknown;
+  readonly class?: string;
+  readonly alias?: string;
+  readonly column_names?: readonly string[];
+  readonly function_name?: string;
+  readonly children?: readonly Node[];
+  readonly value?: { readonly type: { readonly id: string }; readonly value?: unknown };
+}
+
+interface Select extends Node {
+  readonly modifiers: readonly Node[];
+  readonly select_list: readonly Node[];
+  readonly group_expressions: readonly Node[];
+  readonly group_sets: readonly (readonly unknown[])[];
+  readonly from_table: Node;
+  readonly where_clause: Node | null;
+  readonly having: Node | null;
+}
+
+/** One SELECT as steps that can be spread over tasks. */
+export interface SelectSteps {
+  /** Runs on any share of the table's rows. */
+  readonly rows: Sql;
+  readonly aggregate?: Omit<OperatorOf<'aggregate'>, 'input'>;
+  /** Makes the result from the groups, or from the rows. */
+  readonly result?: Sql;
+  /** Whether `result` sorts, limits or drops repeats. */
+  readonly needsAllRows?: boolean;
+}
+
+export interface SplitTools {
+  readonly database: Database;
+  newId(): ColumnId;
+  /** Throws if the SQL does not bind. */
+  typesOf(root: Operator, ids: readonly ColumnId[]): Promise<string[]>;
+  /** Whether a row comes out though none goes in, as happens with an aggregate. */
+  givesRowsOfNothing(root: Operator): Promise<boolean>;
+}
+
+/** Whether a query may read a column of this name. */
+export async function columnsUsed(database: Database, text: string): Promise<(name: string) => boolean> {
+  const nodes = [...syntaxNodes(await parseQuery(database, text))] as Node[];
+  const names = new Set(
+    nodes.flatMap((node) => [...(node.column_names ?? []), ...((node.using_columns as string[]) ?? [])].map(fold)),
+  );
+  // A table's own name stands for its whole row.
+  const seesAll = (node: Node): boolean =>
+    ['STAR', 'POSITIONAL_REFERENCE', 'PIVOT', 'SHOW_REF'].includes(node.type as string) ||
+    node.ref_type === 'NATURAL' ||
+    (node.type === 'BASE_TABLE' &&
+      ((node.column_name_alias as string[]).length > 0 ||
+        nodes.some((each) => each.column_names?.length === 1 && fold(each.column_names[0]) === tableName(node))));
+  return nodes.some(seesAll) ? (): boolean => true : (name): boolean => names.has(fold(name));
+}
+
+const fold = (name: string): string => name.toLowerCase();
+const tableName = (table: Node): string => fold(table.alias || (table.table_name as string));
+const nodesOf = (tree: unknown): Node[] => [...syntaxNodes(tree)] as Node[];
+const reference = (id: ColumnId, alias = ''): Node => ({
+  class: 'COLUMN_REF',
+  type: 'COLUMN_REF',
+  alias,
+  column_names: [columnName(id)],
+});
+/** No alias of the user's can be taken for it. */
+const columnName = (id: ColumnId): string => `mastic ${id}`;
+
+/** Undefined unless the query is a plain SELECT over its one input, whose steps DuckDB binds to the same types. */
+export async function splitSelect(sql: Sql, tools: SplitTools): Promise<SelectSteps | undefined> {
+  const [{ tree }] = await tools.database.query<{ tree: string }>(
+    `SELECT json_serialize_sql(${sqlString(sql.text)}) AS tree`,
+  );
+  const select = (parse(tree) as { statements: { node: Select }[] }).statements[0].node;
+  const nodes = nodesOf(select);
+  const isPlain =
+    select.type === 'SELECT_NODE' &&
+    select.from_table.type === 'BASE_TABLE' &&
+    !nodes.some((node) => node.sample || node.qualify || node.class === 'WINDOW' || node.class === 'SUBQUERY') &&
+    (select.cte_map as { map: unknown[] }).map.length === 0;
+  if (!isPlain) return undefined;
+  const isGrouped = select.group_sets.length > 0 || select.aggregate_handling === 'FORCE_AGGREGATES' || select.having;
+  const isRowByRow = !isGrouped && select.modifiers.length === 0 && !(await tools.givesRowsOfNothing(sql));
+  if (isRowByRow) return { rows: sql };
+  try {
+    return await new SelectSplitter(sql, select, tools, await aggregateNames(tools.database)).split();
+  } catch (error) {
+    if (error instanceof Error && /(Binder|Parser|Serialization|Not implemented) Error/.test(error.message))
+      return undefined;
+    throw error;
+  }
+}
+
+let knownAggregates: ReadonlySet<string> | undefined;
+
+async function aggregateNames(database: Database): Promise<ReadonlySet<string>> {
+  const sql = "SELECT DISTINCT function_name AS name FROM duckdb_functions() WHERE function_type = 'aggregate'";
+  knownAggregates ??= new Set((await database.query<{ name: string }>(sql)).map(({ name }) => name));
+  return knownAggregates;
+}
+
+const SAME_AGGREGATES: Readonly<Record<string, string>> = {
+  count_star: 'count',
+  mean: 'avg',
+  stddev: 'stddev_samp',
+  variance: 'var_samp',
+  array_agg: 'list',
+};
+/** These are merged as doubles. */
+const ON_DOUBLES = /^(avg|stddev_.*|var_.*|covar_.*|corr)$/;
+
+class SelectSplitter {
+  /** What `rows` computes, by the expression's shape. */
+  private readonly computed = new Map<string, { id: ColumnId; node: Node }>();
+  private readonly aggregates: Aggregate[] = [];
+  private readonly columnNames: ReadonlySet<string>;
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly select: Select,
+    private readonly tools: SplitTools,
+    private readonly aggregateNames: ReadonlySet<string>,
+  ) {
+    this.columnNames = new Set(sql.inputs[0].columns.map(({ name }) => fold(name)));
+  }
+
+  async split(): Promise<SelectSteps | undefined> {
+    const { select, sql, tools } = this;
+    const [input] = sql.inputs;
+    const needsAllRows = select.modifiers.length > 0;
+    const calls = nodesOf([select.select_list, select.having, select.modifiers]).filter(this.isAggregate);
+    // DuckDB prints a double as it would a decimal.
+    const isChangedByPrinting = (node: Node): boolean => node.class === 'CONSTANT' && node.value?.type.id === 'DOUBLE';
+    if (nodesOf(select).some(isChangedByPrinting)) return undefined;
+    const groups = this.groupExpressions();
+    if (calls.length === 0 && groups.length === 0) return this.filterFirst();
+    const isBeyond = (node: Node): boolean =>
+      node.class === 'LAMBDA' || node.class === 'STAR' || node.type === 'GROUPING_FUNCTION';
+    const isOrdered = (call: Node): boolean => (call.order_bys as { orders: unknown[] }).orders.length > 0;
+    if (select.group_sets.length > 1 || nodesOf(select).some(isBeyond) || calls.some(isOrdered)) return undefined;
+
+    const keys = [...new Set(groups.map((node) => this.compute(node)))];
+    const keyShapes = new Map([...this.computed].map(([shape, { id }]) => [shape, id]));
+    const results = new Map<Node, ColumnId>();
+    for (const call of calls) results.set(call, await this.aggregateOf(call));
+    const aliases = new Set(select.select_list.map((item) => fold(this.nameOf(item))));
+    const replaced = (node: unknown, parent?: Node): unknown => {
+      if (Array.isArray(node)) return node.map((each) => replaced(each));
+      if (typeof node !== 'object' || node === null || 'isLosslessNumber' in node) return node;
+      const own = node as Node;
+      const isSortKey = parent !== undefined && 'null_order' in parent;
+      if (
+        own.class === 'CONSTANT' ||
+        (isSortKey && own.column_names?.length === 1 && aliases.has(fold(own.column_names[0])))
+      )
+        return own;
+      const id = own.class && (results.get(own) ?? keyShapes.get(this.shapeOf(own)));
+      if (id) return reference(id, own.alias);
+      return Object.fromEntries(Object.entries(own).map(([key, value]) => [key, replaced(value, own)]));
+    };
+
+    const items = [...this.computed.values()];
+    const rows = await this.stepOf(
+      {
+        select_list: items.length > 0 ? items.map(({ node }) => ({ ...node, alias: '' })) : [TRUE],
+        where_clause: select.where_clause,
+      },
+      sql.inputs,
+      items.length > 0 ? items.map(({ id }) => id) : [tools.newId()],
+    );
+    const types = await tools.typesOf(rows, rows.ids);
+    const aggregates = this.aggregates.map((each) => asTyped(each, (id) => types[rows.ids.indexOf(id)]));
+    const aggregate = { op: 'aggregate' as const, keys, aggregates };
+    const columns = [...keys, ...aggregates.map(({ id }) => id)].map((id) => ({ id, name: columnName(id) }));
+    const result = await this.stepOf(
+      {
+        select_list: select.select_list.map((item) => ({ ...(replaced(item) as Node), alias: this.nameOf(item) })),
+        where_clause: replaced(select.having) as Node | null,
+        modifiers: replaced(select.modifiers) as Node[],
+      },
+      [{ name: input.name, input: { ...aggregate, input: rows }, columns }],
+      sql.ids,
+    );
+    const [expected, found] = [await tools.typesOf(sql, sql.ids), await tools.typesOf(result, sql.ids)];
+    const overRows = {
+      ...result,
+      inputs: [{ ...result.inputs[0], input: { op: 'limit' as const, count: 0, input: result.inputs[0].input } }],
+    };
+    // A macro can hide an aggregate.
+    if (String(expected) !== String(found) || (await tools.givesRowsOfNothing(overRows))) return undefined;
+    return { rows, aggregate, result, needsAllRows };
+  }
+
+  /** For a query that only sorts, limits or drops repeats: the tasks apply its WHERE. */
+  private async filterFirst(): Promise<SelectSteps | undefined> {
+    const { select, sql, tools } = this;
+    const [{ name, columns: original }] = sql.inputs;
+    if (original.length === 0 || (select.from_table.column_name_alias as unknown[]).length > 0) return undefined;
+    const columns = original.map((column) => ({ name: column.name, id: tools.newId() }));
+    const items = columns.map((column) => ({ ...reference(''), column_names: [column.name] }));
+    const ids = columns.map(({ id }) => id);
+    const rows = await this.stepOf({ select_list: items, where_clause: select.where_clause }, sql.inputs, ids);
+    const result = await this.stepOf({ ...select, where_clause: null }, [{ name, input: rows, columns }], sql.ids);
+    await tools.typesOf(result, sql.ids);
+    return { rows, result, needsAllRows: true };
+  }
+
+  private readonly isAggregate = (node: Node): boolean =>
+    node.class === 'FUNCTION' && this.aggregateNames.has(node.function_name as string);
+
+  private nameOf({ alias, column_names: names }: Node): string {
+    return alias || names?.at(-1) || '';
+  }
+
+  /** What GROUP BY stands for, with positions, aliases and ALL resolved. */
+  private groupExpressions(): Node[] {
+    const { select_list: items, group_expressions: groups, aggregate_handling: handling } = this.select;
+    const usesColumns = (item: Node): boolean => nodesOf(item).some((node) => node.class === 'COLUMN_REF');
+    if (handling === 'FORCE_AGGREGATES')
+      return items.filter((item) => usesColumns(item) && !nodesOf(item).some(this.isAggregate));
+    return groups.map((node) => {
+      if (node.value?.type.id === 'INTEGER') return items[Number(String(node.value.value)) - 1];
+      const name = node.column_names?.length === 1 ? fold(node.column_names[0]) : undefined;
+      if (name === undefined || this.columnNames.has(name)) return node;
+      return items.find(({ alias }) => alias && fold(alias) === name) ?? node;
+    });
+  }
+
+  /** Equal for two spellings of one expression. */
+  private shapeOf(node: Node): string {
+    const table = tableName(this.select.from_table);
+    return stringify(node, (key, value) => {
+      if (key === 'query_location' || (key === 'alias' && value === node.alias)) return undefined;
+      if (key === 'alias' && value === '') return undefined;
+      if (key !== 'column_names') return value;
+      const names = (value as string[]).map(fold);
+      return names.length > 1 && names[0] === table ? names.slice(1) : names;
+    }) as string;
+  }
+
+  private compute(node: Node): ColumnId {
+    const shape = this.shapeOf(node);
+    if (!this.computed.has(shape)) this.computed.set(shape, { id: this.tools.newId(), node });
+    return (this.computed.get(shape) as { id: ColumnId }).id;
+  }
+
+  private async aggregateOf(call: Node): Promise<ColumnId> {
+    const args: string[] = [];
+    for (const [at, child] of (call.children ?? []).entries()) {
+      // A fraction or a separator has to stay a constant.
+      const isConstant = at > 0 && !nodesOf(child).some((node) => node.class === 'COLUMN_REF');
+      const only = { ...this.select, ...CLEARED, select_list: [child], from_table: { type: 'EMPTY', alias: '' } };
+      args.push(isConstant ? (await this.textOf(only)).replace(/^SELECT /, '') : this.compute(child));
+    }
+    const name = call.function_name as string;
+    const filter = call.filter ? this.compute(call.filter as Node) : undefined;
+    const id = this.tools.newId();
+    this.aggregates.push({ id, fn: SAME_AGGREGATES[name] ?? name, args, distinct: call.distinct === true, filter });
+    return id;
+  }
+
+  private async stepOf(parts: Partial<Select>, inputs: Sql['inputs'], ids: readonly ColumnId[]): Promise<Sql> {
+    return { op: 'sql', text: await this.textOf({ ...this.select, ...CLEARED, ...parts }), inputs, ids };
+  }
+
+  private async textOf(node: Node): Promise<string> {
+    const json = sqlString(stringify({ error: false, statements: [{ node }] }) as string);
+    return (await this.tools.database.query<{ text: string }>(`SELECT json_deserialize_sql(${json}) AS text`))[0].text;
+  }
+}
+
+const CLEARED = {
+  modifiers: [],
+  group_expressions: [],
+  group_sets: [],
+  aggregate_handling: 'STANDARD_HANDLING',
+  having: null,
+  where_clause: null,
+};
+const TRUE = {
+  class: 'CONSTANT',
+  type: 'VALUE_CONSTANT',
+  value: { type: { id: 'BOOLEAN' }, is_null: false, value: true },
+};
+
+/** A name in quotes means the same to DuckDB, but is not merged from partial results. */
+function asTyped(aggregate: Aggregate, typeOf: (id: ColumnId) => string | undefined): Aggregate {
+  const { fn, args } = aggregate;
+  if (!ON_DOUBLES.test(fn)) return aggregate;
+  const areNumbers = args.every(
+    (arg) => /^(\w*INT\w*|FLOAT|DOUBLE|DECIMAL.*)$/.test(typeOf(arg) ?? '') && typeOf(arg) !== 'INTERVAL',
+  );
+  return areNumbers && !aggregate.distinct
+    ? { ...aggregate, args: args.map((arg) => `CAST(${arg} AS DOUBLE)`) }
+    : { ...aggregate, fn: `"${fn}"` };
+}

@@ -1,0 +1,88 @@
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inParallel } from '../../storage/in-parallel.js';
+import type { Lake } from '../../storage/lake.js';
+import { joinLocation } from '../../storage/locations.js';
+import type { Location, ObjectInfo } from '../../storage/store.js';
+import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
+import { countText } from '../../transforms/count-text.js';
+import { MasticError } from '../../transforms/errors.js';
+import { RUN_FORMAT_VERSION, type RunRecord, runFolder } from './run-record.js';
+
+/** Says that a run is under way, and who drives it. */
+interface Marker {
+  readonly runId: string;
+  readonly host: string;
+  readonly pid: number;
+}
+
+/** A driver saves its record every few seconds, but a long fit can keep it from doing so. */
+const SILENT_FOR_MS = 15 * 60_000;
+const TRIES = 4;
+const BACKOFF_MS = 150;
+
+const markerFolder = (lake: Lake, job: string): Location => lake.records('active', job);
+const markerLocation = (lake: Lake, job: string, runId: string): Location =>
+  lake.records('active', job, `${runId}.json`);
+
+/**
+ * Enters a run among the job's active ones, or throws if there are `limit` others. A run marks itself first and looks
+ * second, so of two that start together at least one sees the other; those that do step back and try again.
+ */
+export async function admit(lake: Lake, job: string, runId: string, limit: number): Promise<void> {
+  const own = markerLocation(lake, job, runId);
+  for (let tries = 1; ; tries++) {
+    await lake.store.put(own, toStoredJson({ runId, host: hostname(), pid: process.pid } satisfies Marker));
+    const listed = (await lake.store.list(markerFolder(lake, job))).filter(({ location }) => location !== own);
+    const others = (await inParallel(listed, (marker) => liveRun(lake, job, marker))).filter(Boolean);
+    if (others.length < limit) return;
+    await release(lake, job, runId);
+    if (tries === TRIES) throw tooManyRuns(job, others as string[]);
+    await sleep(Math.random() * BACKOFF_MS * tries);
+  }
+}
+
+export function release(lake: Lake, job: string, runId: string): Promise<void> {
+  return lake.store.delete([markerLocation(lake, job, runId)]);
+}
+
+/** Whether a process on this machine is driving the run. */
+export async function isDrivenHere(lake: Lake, job: string, runId: string): Promise<boolean> {
+  const marker = await getStoredJson<Marker>(lake.store, markerLocation(lake, job, runId));
+  return marker?.host === hostname() && isAlive(marker.pid);
+}
+
+/** The run's id, unless it has ended or its driver has died, in which case its marker goes. */
+async function liveRun(lake: Lake, job: string, listed: ObjectInfo): Promise<string | undefined> {
+  const { store } = lake;
+  const marker = await getStoredJson<Marker>(store, listed.location);
+  if (!marker) return undefined;
+  const location = joinLocation(runFolder(lake, job, marker.runId), 'run.json');
+  const [record, saved] = await Promise.all([
+    getStoredJson<RunRecord>(store, location, RUN_FORMAT_VERSION),
+    store.head(location),
+  ]);
+  const lastSign = Math.max(listed.modifiedMs, saved?.modifiedMs ?? 0);
+  const hasEnded = record !== undefined && record.state !== 'RUNNING' && (saved?.modifiedMs ?? 0) >= listed.modifiedMs;
+  const hasDriver = marker.host === hostname() ? isAlive(marker.pid) : Date.now() - lastSign < SILENT_FOR_MS;
+  if (hasDriver && !hasEnded) return marker.runId;
+  await store.delete([listed.location]);
+  return undefined;
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+function tooManyRuns(job: string, others: readonly string[]): MasticError {
+  return new MasticError({
+    code: 'CONCURRENT_RUNS_EXCEEDED',
+    message: `${job} already has ${countText(others.length, 'run')} under way: ${others.join(', ')}`,
+    hint: "Wait for it to end, or raise the job's maxConcurrentRuns.",
+    retryable: true,
+  });
+}

@@ -1,0 +1,19 @@
+import type { Lake } from '../../storage/lake.js';
+import { invalidArgument, quoted } from '../../transforms/errors.js';
+import { isDrivenHere } from './admission.js';
+import type { RunSettings } from './job-run.js';
+import { readRunRecord } from './run-record.js';
+
+/** The settings that take up a run whose driver has died. */
+export async function resumption(
+  lake: Lake,
+  job: string,
+  runId: string,
+): Promise<Pick<RunSettings, 'resume' | 'args'>> {
+  const record = runId === '' ? undefined : await readRunRecord(lake, job, runId);
+  if (!record)
+    throw invalidArgument(`${job} has no run ${quoted(runId)} in ${lake.root}`, 'Give the id of one of its runs.');
+  if (await isDrivenHere(lake, job, runId))
+    throw invalidArgument(`Run ${runId} is still under way`, 'Wait for it, or stop it first.');
+  return { resume: { runId, now: new Date(record.startedAt) }, args: record.args };
+}

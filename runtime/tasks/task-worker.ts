@@ -1,0 +1,172 @@
+import { randomBytes } from 'node:crypto';
+import { Database, type DatabaseOptions } from '../../engine/database.js';
+import { Dispatchers } from '../../engine/execute/dispatchers.js';
+import { Executor } from '../../engine/execute/executor.js';
+import { Ledger } from '../../engine/execute/ledger.js';
+import { createReader } from '../../engine/read/index.js';
+import { Leaves } from '../../engine/split/leaves.js';
+import { inParallel } from '../../storage/in-parallel.js';
+import { Lake } from '../../storage/lake.js';
+import { parentOf } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
+import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
+import { MasticError } from '../../transforms/errors.js';
+import type { LogEntry } from '../context/observer.js';
+import type { TaskState } from '../executors/task-executor.js';
+import type { LoadedDefinition } from '../job/load-definition.js';
+import type { JobFunctions } from './job-functions.js';
+import { Attempt, perform, type ReadyStage } from './perform.js';
+import { type FindFunction, readyStage } from './ready-stage.js';
+import {
+  attemptPrefix,
+  failureLocation,
+  isFinal,
+  type PinnedRun,
+  resultLocation,
+  type Stage,
+  TASK_FORMAT_VERSION,
+  type Task,
+  type TaskResult,
+} from './task.js';
+import { failureOf, outOfTime } from './task-failure.js';
+
+export interface WorkerOptions {
+  readonly database?: DatabaseOptions;
+  /** Loads the job, where it is part of the worker's own bundle. @default loads the file that the task names */
+  readonly load?: () => Promise<LoadedDefinition>;
+  /** Takes what the job's functions log. @default the lines go to the driver with the task's result */
+  readonly onLog?: (entry: LogEntry) => void;
+  /** For a worker in the driver's process, which has the functions and the lake at hand. */
+  readonly driver?: { readonly lake: Lake; readonly find: FindFunction };
+}
+
+const MOST_LOG_LINES = 1000;
+const OUT_OF_TIME = Symbol('out of time');
+
+/** The one task handler, whatever the executor. It runs one task at a time, and keeps what the next one can use. */
+export class TaskWorker {
+  private engine: Promise<{ database: Database; dispatchers: Dispatchers }> | undefined;
+  private lake: Lake | undefined;
+  private stage: { readonly location: Location; readonly ready: ReadyStage } | undefined;
+  private job: { readonly key: string; readonly functions: JobFunctions } | undefined;
+  private lines: LogEntry[] = [];
+  private linesDropped = 0;
+
+  constructor(private readonly options: WorkerOptions = {}) {
+    this.lake = options.driver?.lake;
+  }
+
+  /** Runs a stored task, and stores its result or its failure beside it. Throws only if it cannot reach the store. */
+  async run(location: Location, { deadline }: { readonly deadline?: number } = {}): Promise<TaskState> {
+    this.lake ??= Lake.open(parentOf(location));
+    const { store } = this.lake;
+    const { database } = await this.warmUp();
+    [this.lines, this.linesDropped] = [[], 0];
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      if (deadline !== undefined) timer = setTimeout(reject, deadline - Date.now(), OUT_OF_TIME);
+    });
+    try {
+      await Promise.race([this.attempt(location), late]);
+      database.clearScratch();
+      return 'SUCCEEDED';
+    } catch (thrown) {
+      const log = this.takeLog();
+      const failure = thrown === OUT_OF_TIME ? outOfTime(log) : failureOf(thrown, database.memoryBytes, log);
+      await store.put(failureLocation(location), toStoredJson(failure, TASK_FORMAT_VERSION));
+      // A failure can leave a query running, or the database unusable.
+      await this.closeEngine();
+      return isFinal(failure) ? 'FAILED' : 'RETRY';
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** Opens the database ahead of the first task. */
+  warmUp(): Promise<{ database: Database; dispatchers: Dispatchers }> {
+    this.engine ??= Database.open(this.options.database).then((database) => ({
+      database,
+      dispatchers: new Dispatchers(database),
+    }));
+    return this.engine;
+  }
+
+  /** Stops the task that is running, and deletes the scratch files. */
+  async close(): Promise<void> {
+    await Promise.all([this.closeEngine(), this.job?.functions.close()]);
+  }
+
+  private async closeEngine(): Promise<void> {
+    const { engine } = this;
+    this.engine = undefined;
+    await (await engine)?.database.close();
+  }
+
+  private async attempt(location: Location): Promise<void> {
+    const { database, dispatchers } = await this.warmUp();
+    const task = await this.read<Task>(location);
+    const stage = await this.stageAt(task.stage);
+    // The store of the run's own lake follows a source file that a commit has moved.
+    if (this.lake?.root !== stage.run.lake) this.lake = Lake.open(stage.run.lake);
+    const { lake } = this;
+    const ledger = new Ledger(database, () => undefined);
+    const leaves = new Leaves(database, lake.store, createReader(database, lake));
+    const prefix = attemptPrefix(location, randomBytes(4).toString('hex'));
+    const attempt = new Attempt(lake, new Executor(leaves, ledger, dispatchers), ledger, this.log, prefix);
+
+    const output = await perform(attempt, stage, task);
+    const tallies = await inParallel(ledger.tallies, async (tally) => ({
+      ...tally.summary,
+      origin: Number(tally.origin.key),
+      errors: tally.errorFile === undefined ? undefined : await attempt.putObject(tally.errorFile),
+    }));
+    const result: TaskResult = { output, tallies, log: this.takeLog() };
+    // A second attempt's files are never read, and go with the rest of the run's scratch.
+    await lake.store.putIfAbsent(resultLocation(location), toStoredJson(result, TASK_FORMAT_VERSION));
+  }
+
+  private async stageAt(location: Location): Promise<ReadyStage> {
+    if (this.stage?.location === location) return this.stage.ready;
+    const ready = await readyStage(await this.read<Stage>(location), this.options.driver?.find ?? this.findInJob);
+    this.stage = { location, ready };
+    return ready;
+  }
+
+  private readonly findInJob: FindFunction = async (name, { run, inputShapes }) => {
+    if (name.kind !== 'user') throw new Error('Only the driver has this function');
+    return (await this.functionsOf(run)).find(name, inputShapes);
+  };
+
+  private async functionsOf(run: PinnedRun): Promise<JobFunctions> {
+    const key = JSON.stringify(run);
+    if (this.job?.key === key) return this.job.functions;
+    await this.job?.functions.close();
+    const loadFile = async (): Promise<LoadedDefinition> =>
+      (await import('../job/load-definition.js')).loadDefinition(run.code?.file as string);
+    const { JobFunctions } = await import('./job-functions.js');
+    this.job = { key, functions: new JobFunctions(await (this.options.load ?? loadFile)(), run, this.log) };
+    return this.job.functions;
+  }
+
+  private async read<T>(location: Location): Promise<T> {
+    const record = await getStoredJson<T>((this.lake as Lake).store, location, TASK_FORMAT_VERSION);
+    if (record !== undefined) return record;
+    throw new MasticError({
+      code: 'STAGING_LOST',
+      message: `${location} is gone`,
+      hint: 'Run again, and leave _mastic/staging alone while jobs are running.',
+    });
+  }
+
+  private readonly log = (entry: LogEntry): void => {
+    if (this.options.onLog) this.options.onLog(entry);
+    else if (this.lines.length < MOST_LOG_LINES) this.lines.push(entry);
+    else this.linesDropped++;
+  };
+
+  private takeLog(): LogEntry[] {
+    const message = `A task logged ${this.linesDropped} more lines, which were not kept.`;
+    const note: LogEntry = { time: new Date().toISOString(), level: 'warn', message };
+    return this.linesDropped > 0 ? [...this.lines, note] : this.lines;
+  }
+}
