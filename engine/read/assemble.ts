@@ -119,7 +119,9 @@ function commonFormat({ label, options, storedColumns }: FileSet, surveyed: read
 function noColumns(label: string, [badRecords]: readonly string[]): MasticError {
   return new MasticError({
     code: 'EMPTY_SOURCE',
-    message: badRecords ? `${label} has no good records. ${badRecords.slice(0, -1)}` : `${label} has no columns`,
+    message: badRecords
+      ? `${label} has no good records. ${badRecords.slice(0, -1)}`
+      : `${label} has no records with anything in them`,
     hint: `Each record must be an object with at least one key. Check ${option('format')} and ${option('recordPath')}.`,
   });
 }

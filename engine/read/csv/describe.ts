@@ -36,6 +36,7 @@ export function describeTable(
     layouts,
   );
   const [markOf, orderOf] = [settingOf(options.decimalMark), settingOf(options.dateOrder)];
+  const sampled = surveys.some(({ verified }) => !verified);
   const areLines = layouts.some((layout) => !layout.dialect && !layout.pattern);
   const columns = used.map(({ name, profile }): DescribedColumn<ValuePlan> => {
     const conventions = {
@@ -43,6 +44,7 @@ export function describeTable(
       dateOrder: orderOf(name),
       likelyDecimalMark,
       markers: !options.nullValues,
+      sampled,
     };
     const asked = wanted(name) ?? (areLines ? ({ type: Types.string, standing: 'forced' } as const) : undefined);
     const inferred = inferColumn(profile, conventions, asked);

@@ -35,7 +35,15 @@ export function countTitleRows({ rows, width }: Sample): number {
     const lacksOneName = fullWidth > 2 && isNames(at) && evidence(rows.slice(at), 1) > 0;
     return !isNote(row) && (row.cells.length >= fullWidth || lacksOneName);
   });
-  return first > 0 && first <= MOST_TITLE_ROWS ? first : 0;
+  if (first <= 0 || first > MOST_TITLE_ROWS) return 0;
+  // Names with a record of their own width under them are the header, however many longer rows follow.
+  const [top, next] = rows;
+  const startsAtTop =
+    top.cells.length > 1 &&
+    top.cells.length === next.cells.length &&
+    !top.cells.some(isValue) &&
+    next.cells.some(isValue);
+  return startsAtTop && !isNames(first) ? 0 : first;
 }
 
 /** Whether the first of `rows` names the columns. */
@@ -65,10 +73,26 @@ function evidence(rows: readonly SampleRow[], shift = 0): number {
   for (const [column, cell] of rows[0].cells.slice(0, 200).entries()) {
     const below = body.map((row) => row.cells[column + shift]).filter((other) => !isBlank(other));
     if (isBlank(cell) || below.filter(isValue).length * 2 < Math.max(below.length, 1)) continue;
-    if (isValue(cell)) values++;
+    if (isValue(cell) && !(isDate(cell) && !below.some(isDate))) values++;
     else if (isWord(cell)) words++;
   }
   return words > 0 && words * 2 >= values ? words : -values;
+}
+
+/** A date above numbers is a name, as in a table with a column for each day. */
+const isDate = (cell: Cell | undefined): boolean =>
+  /^\s*\d{1,4}([-/]\d\d?[-/]\d|-\d\d\s*$|\.\d\d?\.\d)/.test(cell ?? '');
+
+const IDENTIFIER = /^(?:[a-z][\w.]*|[A-Z\d_]+)?$/;
+const USUAL_WORD =
+  /_|\b(id|name|type|code|key|value|city|country|state|title|text|label|category|description|email|status|url|note|comment|message)s?\b/i;
+
+/** Whether a first row that was taken for a header might as well be a record. */
+export function isDoubtfulHeader(rows: readonly SampleRow[], storedNames: readonly string[] = []): boolean {
+  const names = rows[0].cells.map((cell) => unpadded(cell ?? ''));
+  if (rows.length < 2 || matchesStored(names, storedNames) || rows.slice(1, 5).some((row) => row.cells.some(isValue)))
+    return false;
+  return !names.some((name) => USUAL_WORD.test(name)) && !names.every((name) => IDENTIFIER.test(name));
 }
 
 const isWord = (cell: Cell): boolean => !hasForm(unpadded(cell ?? ''), 'marker');

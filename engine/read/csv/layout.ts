@@ -6,8 +6,8 @@ import { distinctNames } from '../names.js';
 import { checkColumnCount, option, unreadable } from '../problems.js';
 import type { TextLayout, TextSource } from '../text/text-source.js';
 import { unpadded } from '../values/forms.js';
-import { isBlank, isOftenUnquoted, type Sample, type SampleRow, sniffDialect } from './dialect.js';
-import { countTitleRows, hasHeader, matchesStored, usedWidth } from './header.js';
+import { isOftenUnquoted, type Sample, type SampleRow, sniffDialect } from './dialect.js';
+import { countTitleRows, hasHeader, isDoubtfulHeader, matchesStored, usedWidth } from './header.js';
 import type { Cell, Dialect } from './tokenizer.js';
 
 /** How to get rows of text out of a file: CSV, or lines cut up by a pattern. */
@@ -85,8 +85,18 @@ function layoutOf(
   }
   const header = (options.header ?? hasHeader(rows, storedNames)) ? rows[0].cells : undefined;
   const body = header ? rows.slice(1) : rows;
-  const written = header ? namesOf(header, body, sample.width) : new Array<string>(sample.width).fill('');
+  const written = header ? namesOf(header, body) : new Array<string>(sample.width).fill('');
   checkColumnCount(path, written.length, `Check ${option('delimiter')}, and that its lines end where they should.`);
+  if (header && options.header === undefined && isDoubtfulHeader(rows, storedNames)) {
+    warnings.push(
+      `has only text, and its first row was taken for a header. If it is a record, turn off ${option('header')}.`,
+    );
+  }
+  if (header && written.length > header.length && !options.columnNames) {
+    warnings.push(
+      `has one name fewer than fields, so its first column was taken to have none. If not, set ${option('columnNames')}.`,
+    );
+  }
   const { columnNames } = options;
   const bodyWidth = Math.max(
     1,
@@ -129,14 +139,12 @@ function layoutOf(
   return { layout, warnings };
 }
 
-function namesOf(header: readonly Cell[], body: readonly SampleRow[], width: number): string[] {
+function namesOf(header: readonly Cell[], body: readonly SampleRow[]): string[] {
   const names = header.map((cell) => unpadded(cell ?? ''));
   // R writes no name for its column of row names.
   const lacksFirst =
-    width === names.length + 1 &&
     body.length > 1 &&
-    body.every((row) => usedWidth(row.cells) >= width - 1) &&
-    body.some((row) => !isBlank(row.cells[width - 1]));
+    body.every((row) => row.cells.length === names.length + 1 && usedWidth(row.cells) > names.length);
   return lacksFirst ? ['', ...names] : names;
 }
 

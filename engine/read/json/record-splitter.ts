@@ -168,8 +168,9 @@ export class RecordSplitter implements Splitter {
       'g',
     );
     boundary.lastIndex = start + 1;
-    const end = boundary.exec(text)?.index ?? text.length;
-    if (!last && text.length - end < this.indent + LONGEST_TOKEN) return false;
+    const reach = boundary.exec(text)?.index ?? text.length;
+    if (!last && text.length - reach < this.indent + LONGEST_TOKEN) return false;
+    const end = this.inArray || this.level > 0 ? reach : start + lengthBeforeNextRecord(text.slice(start, reach));
     const record = text.slice(start, end).trimEnd();
     const isCutOff =
       fault.at >= start + record.length - (fault.expected === 'a value' || fault.expected === 'a known escape' ? 5 : 0);
@@ -192,5 +193,18 @@ export class RecordSplitter implements Splitter {
     if (sharesLine && !arrayGoesOn) [this.inArray, this.level] = [false, 0];
     parser.at = start + Math.max(record.length, 1);
     return true;
+  }
+}
+
+/** A writer that is cut off and then goes on leaves a whole record, with the same first key, right after the cut. */
+function lengthBeforeNextRecord(text: string): number {
+  const opening = /^\{\s*"[^"]*"/.exec(text)?.[0];
+  const at = opening ? text.indexOf(opening, 1) : -1;
+  if (at < 0) return text.length;
+  try {
+    JSON.parse(text.slice(at));
+    return at;
+  } catch {
+    return text.length;
   }
 }

@@ -28,6 +28,8 @@ export interface Conventions {
   readonly dateOrder?: DateOrder;
   /** Whether `N/A` and its like stand for null. */
   readonly markers: boolean;
+  /** Whether the profile is of only some of the values. */
+  readonly sampled: boolean;
 }
 
 interface Inference extends Pick<ValuePlan, 'decimalMark' | 'dateOrder'> {
@@ -68,7 +70,7 @@ export function inferColumn(
   const forced = wanted?.standing === 'forced';
   const warnings = found.warning && !(forced && found.type.kind === 'string') ? [found.warning] : [];
   if (profile.markerCount > 0 && conventions.markers) {
-    const values = countText(profile.markerCount, 'value');
+    const values = `${conventions.sampled ? 'at least ' : ''}${countText(profile.markerCount, 'value')}`;
     warnings.push(
       `has ${values} such as ${quoted(profile.forms.marker ?? '')}, read as null. To say what means null, set ${option('nullValues')}.`,
     );

@@ -176,6 +176,7 @@ describe('headers', () => {
       'name string, city string, pet string',
       1,
     ],
+    ['dates for names', 'land,1/22/20,1/23/20\nPeru,1,2\n', 'land string, 1/22/20 long, 1/23/20 long', 1],
     ['text with no header', 'ham,hi\nspam,win\nham,ok\n', 'col0 string, col1 string', 3],
     ['years for names', 'land,2020,2021,2022\nPeru,1.5,2,3\n', 'land string, 2020 double, 2021 long, 2022 long', 1],
     ["pandas' unnamed index", ',a,b\n0,x,1\n1,y,2\n', 'col0 long, a string, b long', 2],
@@ -193,6 +194,17 @@ describe('headers', () => {
   ])('reads %s', async (_, content, schema, rowCount) => {
     const read = await readCsv(content);
     expect([read.schema, read.rows.length, read.errors]).toEqual([schema, rowCount, []]);
+  });
+
+  it('warns where the first row might be either', async () => {
+    expect((await readCsv('Ann,Paris\nBob,Rome\n')).warnings).toMatch(/taken for a header.*--header/);
+    expect((await readCsv('Full Name,Town\nBob,Rome\n')).warnings).toBe('');
+    expect((await readCsv('a,b\nr1,1,2\nr2,3,4\n')).warnings).toMatch(/one name fewer/);
+  });
+
+  it('does not take a header and a record for titles because longer rows follow', async () => {
+    const read = await readCsv('id,name\n1,Ann\n2,Lee,Bob\n3,Ray,Cy\n4,Day,Di\n');
+    expect([read.schema, read.rows, read.errors.length]).toEqual(['id long, name string', [[1, 'Ann']], 3]);
   });
 
   it('lets every guess be overridden', async () => {

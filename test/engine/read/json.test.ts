@@ -161,6 +161,15 @@ describe('bad records', () => {
     }
   });
 
+  it('loses only the cut-off one of records that are run together', async () => {
+    for (const cut of ['{"id":9,"ta', '{"id":9,"at":']) {
+      expect(await readJson(TEXTS.toSpliced(1, 0, cut).join(''))).toMatchObject({
+        rows: ROWS,
+        errors: [{ record: cut }],
+      });
+    }
+  });
+
   it('loses only the bad one of pretty records', async () => {
     const read = await readJson(pretty(RECORDS).replace('"id": 2', '"id": two'));
     expect(read).toMatchObject({ rows: [ROWS[0], ROWS[2]], errors: [{ line: 12 }] });
