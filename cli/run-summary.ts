@@ -6,7 +6,7 @@ import { paint, secondsText } from './terminal.js';
 
 /** What a run made and where it is. `errorsPath` holds the records that were set aside. */
 export function runSummary(
-  { job, runId, seconds, metrics, outputs, errorRecords }: RunResult,
+  { job, runId, seconds, metrics, outputs, errorRecords, report }: RunResult,
   errorsPath?: string,
 ): string {
   const { stdout } = process;
@@ -34,6 +34,7 @@ export function runSummary(
       'Set aside',
       errorRecords > 0 ? [['errors', countText(errorRecords, 'record'), errorsPath ? shortPath(errorsPath) : '']] : [],
     ),
+    ...(report ? ['', `${paint('bold', 'Report', stdout)}  ${printable(shortPath(report))}`] : []),
     ...(first
       ? ['', paint('dim', printable(`See the rows with: mastic show ${shellWord(shortPath(first.path))}`), stdout)]
       : []),

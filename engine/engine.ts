@@ -103,6 +103,11 @@ export class Engine {
     return this.workspace.sources.list(source);
   }
 
+  /** How many rows the opened files of a source hold, if that is known without reading them. */
+  knownRows(source: SourceSpec): number | undefined {
+    return this.workspace.sources.knownRows(source);
+  }
+
   schema(plan: Plan): Promise<Field[]> {
     return this.run(plan, ({ query }) => fieldsOf(query), { verify: true, store: false });
   }

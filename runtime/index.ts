@@ -46,4 +46,17 @@ export {
 export type { JobBuilder, JobNode, JobSourceOptions, TransformOptions } from './job/graph.js';
 export type { AfterTrigger, Condition, NewObjectsTrigger, ScheduleTrigger, Trigger } from './job/triggers.js';
 export type { ModelAccess, ModelInfo, ModelVersionOptions, SaveModelOptions } from './models.js';
+export type {
+  BarOptions,
+  BoxOptions,
+  CorrelationsOptions,
+  HeatmapOptions,
+  HistogramOptions,
+  ItemOptions,
+  LineOptions,
+  PointMapOptions,
+  ScatterOptions,
+  TableOptions,
+} from './report/options.js';
+export type { Report } from './report/report.js';
 export { type RunJobOptions, type RunResult, runJob } from './run/run-job.js';

@@ -61,6 +61,7 @@ export class OpenSource {
 export class Sources {
   private readonly listed = new WeakMap<SourceSpec, Promise<FileSet>>();
   private readonly opened = new WeakMap<FileSet, Map<string, Promise<OpenSource>>>();
+  private readonly ready = new WeakMap<SourceSpec, OpenSource[]>();
 
   constructor(
     private readonly reader: DatasetReader,
@@ -81,9 +82,22 @@ export class Sources {
     const key = files.length === all.files.length ? '*' : files.map((file) => file.path).join('\0');
     const source =
       subsets.get(key) ??
-      this.openFiles(all, files).then((dataset) => new OpenSource(this.reader, spec, place, dataset));
+      this.openFiles(all, files).then((dataset) => {
+        const opened = new OpenSource(this.reader, spec, place, dataset);
+        this.ready.set(spec, [...(this.ready.get(spec) ?? []), opened]);
+        return opened;
+      });
     subsets.set(key, source);
     return source;
+  }
+
+  /** The good records of every file that was opened, once each of them has been verified. */
+  knownRows(spec: SourceSpec): number | undefined {
+    const files = this.ready.get(spec)?.flatMap(({ dataset }) => dataset.files);
+    const counts = new Map<string, number | undefined>();
+    for (const { path, rowCount } of files ?? []) counts.set(path, rowCount ?? counts.get(path));
+    const sum = [...counts.values()].reduce<number>((total, count) => total + (count ?? Number.NaN), 0);
+    return files && !Number.isNaN(sum) ? sum : undefined;
   }
 
   private async openFiles(all: FileSet, files: readonly DataFile[]): Promise<Dataset> {

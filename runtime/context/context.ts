@@ -11,6 +11,7 @@ import { checkOptionNames } from '../../transforms/suggest.js';
 import { parseFields } from '../../transforms/type-names.js';
 import type { Row } from '../../transforms/values.js';
 import { createModelAccess, type ModelAccess } from '../models.js';
+import { createReport, type Report } from '../report/report.js';
 import { checkSecretReference } from '../secrets/secrets.js';
 import { type CatalogAccess, createCatalogAccess } from './catalog-access.js';
 import type { Environment } from './environment.js';
@@ -37,6 +38,7 @@ export class Context {
   readonly logger: Logger;
   readonly catalog: CatalogAccess;
   readonly models: ModelAccess;
+  readonly report: Report;
   readonly runId: string;
   /** @internal */
   readonly session: Session;
@@ -51,6 +53,7 @@ export class Context {
     this.logger = createLogger(node, (entry) => environment.owner.observer.log?.(entry));
     this.catalog = createCatalogAccess(environment, node);
     this.models = createModelAccess(environment);
+    this.report = createReport(environment.reportItems, node);
     this.read = {
       path: (path, options) => this.source({ ...options, path }),
       table: (table, options) => this.source({ ...options, table }),

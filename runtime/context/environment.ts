@@ -13,6 +13,7 @@ import type { SourceSpec } from '../../transforms/plan.js';
 import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { RunCommit } from '../commit/run-commit.js';
 import type { Arguments } from '../job/arguments.js';
+import { CollectedItems } from '../report/collected-items.js';
 import { Secrets } from '../secrets/secrets.js';
 import { FanOut } from '../stages/fan-out.js';
 import type { Scaling } from '../stages/scaling.js';
@@ -60,6 +61,7 @@ export class Environment {
   readonly metrics = new Map<string, number>();
   readonly warnings = new Set<string>();
   readonly secrets = new Secrets();
+  readonly reportItems = new CollectedItems();
   readonly accumulators = new Set<string>();
   /** What was added to accumulators outside the engine's queries. */
   readonly additions: Additions = new Map();

@@ -70,7 +70,7 @@ async function liveRun(lake: Lake, job: string, listed: ObjectInfo): Promise<str
   return undefined;
 }
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -17,6 +17,8 @@ import { buildGraph, grantsOf } from '../job/build-graph.js';
 import type { Job } from '../job/define-job.js';
 import type { GraphNode } from '../job/graph.js';
 import { asMasticError } from '../job/user-errors.js';
+import type { ReportContent } from '../report/items.js';
+import { reportContent, saveReport } from '../report/save-report.js';
 import type { Scaling } from '../stages/scaling.js';
 import { clearTaskFolder } from '../stages/scratch.js';
 import type { JobCode } from '../tasks/task.js';
@@ -34,6 +36,7 @@ import {
   stateAfter,
   summaryOf,
 } from './run-record.js';
+import { RunTrace } from './run-trace.js';
 import { untilAborted } from './until-aborted.js';
 
 export interface RunSettings {
@@ -72,6 +75,8 @@ export class JobRun implements Owner {
   private readonly nodeRecords: NodeRecord[];
   private readonly commit: RunCommit;
   private readonly outputs = new Map<string, SinkResult>();
+  private readonly trace: RunTrace;
+  private report: string | undefined;
   private environment: Environment | undefined;
   private bookmarked: BookmarkedGraph | undefined;
   private state: RunState = 'RUNNING';
@@ -100,6 +105,7 @@ export class JobRun implements Owner {
       inputs: [...new Set(Object.values(inputs).map((input) => input.name))],
       state: 'WAITING',
     }));
+    this.trace = new RunTrace(lake, this.nodes);
     this.commit = new RunCommit(lake, this);
     this.journal = new RunJournal(lake, runFolder(lake, this.job, this.runId), () => this.record());
     this.observer = {
@@ -137,6 +143,7 @@ export class JobRun implements Owner {
     const endedAt = new Date();
     const seconds = (endedAt.getTime() - this.now.getTime()) / 1000;
     this.finished = { ...earlier, state: 'SUCCEEDED', outputs, endedAt: endedAt.toISOString(), seconds };
+    this.finished = { ...this.finished, report: await this.saveReport() };
     await this.journal.end();
     return this.finished;
   }
@@ -165,9 +172,11 @@ export class JobRun implements Owner {
       });
       await this.journal.saveErrorRecords(environment.engine).catch(() => undefined);
     }
+    const content = await reportContent(environment).catch(() => undefined);
     await environment.close();
     await this.commit.abort();
     this.endedAt = new Date();
+    this.report = await this.saveReport(content);
     await this.journal
       .end()
       .catch((error) => environment.warn(`The run's record could not be saved: ${messageOf(error)}`));
@@ -190,6 +199,7 @@ export class JobRun implements Owner {
   }
 
   reach(use: keyof Access, kind: keyof Resources, name: string): void {
+    this.trace.reached(use, kind, name);
     if (isGranted(this.settings.lake, grantsOf(this.definition, this.nodes), use, kind, name)) return;
     this.environment?.warn(
       `The job ${use}s ${quoted(name)} without declaring it, which would be denied once deployed. Add access: { ${use}: { ${kind}: [${quoted(name)}] } }.`,
@@ -206,6 +216,13 @@ export class JobRun implements Owner {
     if (this.environment) checkErrorLimits(this.definition, this.nodes, this.environment.engine.ledger);
   }
 
+  /** The run has been decided by now, so a report that cannot be saved does not fail it. */
+  private saveReport(content?: ReportContent): Promise<string | undefined> {
+    return saveReport(this.settings.lake, this.journal.folder, this.record(), content).catch(
+      (error) => void this.environment?.warn(`The run's report could not be saved: ${messageOf(error)}`),
+    );
+  }
+
   private async runGraph(environment: Environment): Promise<void> {
     const { lake } = this.settings;
     for (const node of this.nodes.filter((each) => each.kind === 'sink')) {
@@ -215,10 +232,14 @@ export class JobRun implements Owner {
       );
     }
     await new GraphRunner(environment, await this.nodesToRun(environment), {
-      sink: async ({ name, options }, frame) =>
-        void this.outputs.set(name, await writeSink(environment, frame.plan, options, name)),
+      sink: async (node, { plan }) => {
+        const written = await writeSink(environment, plan, node.options, node.name);
+        this.outputs.set(node.name, written);
+        this.trace.wrote(node, plan, written.rows);
+      },
       around: (node, work) => this.track(this.nodeRecords[this.nodes.indexOf(node)], work),
     }).runAll();
+    await environment.reportItems.settle();
   }
 
   private async nodesToRun(environment: Environment): Promise<readonly GraphNode[]> {
@@ -243,6 +264,7 @@ export class JobRun implements Owner {
     this.observer.nodeStarted?.(node.name);
     try {
       const result = await work();
+      this.trace.gave(node.name, result);
       node.state = 'SUCCEEDED';
       return result;
     } finally {
@@ -270,7 +292,9 @@ export class JobRun implements Owner {
       startedAt: this.now.toISOString(),
       endedAt: this.endedAt?.toISOString(),
       seconds: ((this.endedAt ?? new Date()).getTime() - this.now.getTime()) / 1000,
-      nodes: this.nodeRecords,
+      description: this.definition.description,
+      ...this.trace.record(this.nodeRecords, environment?.engine),
+      report: this.report,
       metrics: Object.fromEntries([...accumulated, ...(environment?.metrics ?? [])]),
       outputs: this.state === 'SUCCEEDED' ? Object.fromEntries(outputs) : {},
       committing: this.isCommitting && this.state !== 'SUCCEEDED' ? Object.fromEntries(outputs) : undefined,

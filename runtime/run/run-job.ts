@@ -20,7 +20,7 @@ import type { RunRecord } from './run-record.js';
 /** How a run ended, as `mastic run --json` prints it. Paths are absolute. */
 export type RunResult = Pick<
   RunRecord,
-  'runId' | 'job' | 'state' | 'seconds' | 'metrics' | 'outputs' | 'errorRecords' | 'stages' | 'error'
+  'runId' | 'job' | 'state' | 'seconds' | 'metrics' | 'outputs' | 'errorRecords' | 'stages' | 'report' | 'error'
 >;
 
 export interface RunJobOptions<Specs extends ArgumentSpecs> extends ContextOptions {
@@ -70,7 +70,7 @@ async function load(nameOrPath: string): Promise<{ job: Definition; code: JobCod
 /** @internal */
 export function resultOf(
   lake: Lake,
-  { runId, job, state, seconds, metrics, outputs, errorRecords, stages, error }: RunRecord,
+  { runId, job, state, seconds, metrics, outputs, errorRecords, stages, report, error }: RunRecord,
 ): RunResult {
   const located = Object.entries(outputs).map(([name, { path, rows }]) => [
     name,
@@ -85,6 +85,7 @@ export function resultOf(
     outputs: Object.fromEntries(located),
     errorRecords,
     stages: stages.map(({ tasks }) => ({ tasks })),
+    report: report && lake.fromStored(report),
     ...(error && { error }),
   };
 }

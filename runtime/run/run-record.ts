@@ -3,6 +3,7 @@ import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { getStoredJson } from '../../storage/stored-json.js';
 import type { MasticError } from '../../transforms/errors.js';
+import type { Access } from '../context/access.js';
 import type { Arguments } from '../job/arguments.js';
 
 export const RUN_FORMAT_VERSION = 1;
@@ -11,11 +12,16 @@ export type RunState = 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'STOPPED' | 'TIMEOUT
 
 export interface NodeRecord {
   readonly name: string;
-  readonly kind: 'source' | 'transform' | 'sink';
+  readonly kind: 'source' | 'transform' | 'sink' | 'job' | 'crawler';
   readonly inputs: readonly string[];
   /** `SKIPPED` if a bookmark left it nothing new. */
   state: 'WAITING' | 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'SKIPPED';
   seconds?: number;
+  /** Only where they were counted in passing: a sink and its input, and a source whose files were verified. */
+  readonly rows?: number;
+  /** What a source reads or a sink writes. */
+  readonly path?: string;
+  readonly table?: string;
 }
 
 export interface StageRecord {
@@ -44,6 +50,7 @@ export const stateAfter = ({ code }: MasticError): RunState =>
 export interface RunRecord {
   readonly runId: string;
   readonly job: string;
+  readonly description?: string;
   readonly state: RunState;
   readonly args: Arguments;
   readonly startedAt: string;
@@ -60,9 +67,15 @@ export interface RunRecord {
   readonly stages: readonly StageRecord[];
   readonly warnings: readonly string[];
   readonly error?: ErrorSummary;
+  /** The paths, tables and models that it read and wrote. */
+  readonly touched?: Access;
+  /** Where its driver runs, so that a reader can tell if it has died. */
+  readonly process?: { readonly host: string; readonly id: number };
+  /** Its `report.html`, once it has ended. */
+  readonly report?: string;
 }
 
-/** Holds `run.json`, `errors.jsonl`, and the log in numbered parts under `log/`. */
+/** Holds `run.json`, `errors.jsonl`, the report, and the log in numbered parts under `log/`. */
 export const runFolder = (lake: Lake, job: string, runId: string): Location => lake.records('runs', job, runId);
 
 export function readRunRecord(lake: Lake, job: string, runId: string): Promise<RunRecord | undefined> {

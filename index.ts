@@ -1,0 +1,7 @@
+// The `mastic` entry point. It sits above the rooms, since it joins two: the runtime runs jobs, and the console draws
+// their reports. Every job file imports it, so a run has its report wherever it was started from.
+import { useReportPages } from './runtime/report/report-pages.js';
+
+export * from './runtime/index.js';
+
+useReportPages(() => import('./console/report-pages.js'));

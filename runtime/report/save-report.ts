@@ -1,0 +1,39 @@
+import type { Lake } from '../../storage/lake.js';
+import { joinLocation } from '../../storage/locations.js';
+import type { Location } from '../../storage/store.js';
+import { toStoredJson } from '../../storage/stored-json.js';
+import type { ErrorRecord } from '../../transforms/error-record.js';
+import { maskedJson } from '../../transforms/secret-mask.js';
+import type { Environment } from '../context/environment.js';
+import type { RunRecord } from '../run/run-record.js';
+import { NO_CONTENT, REPORT_FORMAT_VERSION, type ReportContent } from './items.js';
+import { reportPages } from './report-pages.js';
+
+const ERRORS_FOR_EACH_ORIGIN = 10;
+const MOST_ERRORS = 50;
+const LONGEST_RECORD = 500;
+
+export const reportLocation = (folder: Location): Location => joinLocation(folder, 'report.html');
+export const contentLocation = (folder: Location): Location => joinLocation(folder, 'report.json');
+
+/** Must be called before the environment closes. Each origin has a share, so that one fault does not hide another. */
+export async function reportContent({ engine: { ledger }, reportItems }: Environment): Promise<ReportContent> {
+  const errorRecords: ErrorRecord[] = [];
+  for (const { origin } of ledger.tallies) {
+    const end = Math.min(errorRecords.length + ERRORS_FOR_EACH_ORIGIN, MOST_ERRORS);
+    if (errorRecords.length === end) break;
+    for await (const { record, ...rest } of ledger.errorRecords([origin.key])) {
+      const short = record.length > LONGEST_RECORD ? `${record.slice(0, LONGEST_RECORD)}…` : record;
+      if (errorRecords.push({ ...rest, record: short }) === end) break;
+    }
+  }
+  return maskedJson({ entries: reportItems.entries, errorRecords });
+}
+
+/** Writes a run's report into its folder. Returns the page's location, as a record holds it. */
+export async function saveReport(lake: Lake, folder: Location, run: RunRecord, content = NO_CONTENT): Promise<string> {
+  if (content.entries.length > 0 || content.errorRecords.length > 0)
+    await lake.store.put(contentLocation(folder), toStoredJson(content, REPORT_FORMAT_VERSION));
+  await lake.store.put(reportLocation(folder), await (await reportPages()).runPage(maskedJson(run), content));
+  return lake.toStored(reportLocation(folder));
+}
