@@ -33,13 +33,19 @@ export async function admit(lake: Lake, job: string, runId: string, limit: numbe
   const own = markerLocation(lake, job, runId);
   for (let tries = 1; ; tries++) {
     await lake.store.put(own, toStoredJson({ runId, host: hostname(), pid: process.pid } satisfies Marker));
-    const listed = (await lake.store.list(markerFolder(lake, job))).filter(({ location }) => location !== own);
-    const others = (await inParallel(listed, (marker) => liveRun(lake, job, marker))).filter(Boolean);
+    const others = await activeRuns(lake, job, runId);
     if (others.length < limit) return;
     await release(lake, job, runId);
-    if (tries === TRIES) throw tooManyRuns(job, others as string[]);
+    if (tries === TRIES) throw tooManyRuns(job, others);
     await sleep(Math.random() * BACKOFF_MS * tries);
   }
+}
+
+/** The ids of the job's runs that are under way, apart from `except`. */
+export async function activeRuns(lake: Lake, job: string, except?: string): Promise<string[]> {
+  const own = except === undefined ? undefined : markerLocation(lake, job, except);
+  const markers = (await lake.store.list(markerFolder(lake, job))).filter(({ location }) => location !== own);
+  return (await inParallel(markers, (marker) => liveRun(lake, job, marker))).filter((runId) => runId !== undefined);
 }
 
 export function release(lake: Lake, job: string, runId: string): Promise<void> {

@@ -50,6 +50,10 @@ export interface RunSettings {
   readonly code?: JobCode;
   /** Gives the run its id and its time. If a driver has had them before, this one reuses what that one finished. */
   readonly resume?: { readonly runId: string; readonly now: Date };
+  /** When the job's timeout starts to run. @default the run's `now` */
+  readonly timedFrom?: Date;
+  /** For a run that repeats a failed one: which retry it is, from 1, and the run before it. */
+  readonly retry?: RunRecord['retry'];
   /** Overrides the job's own `bookmark`. */
   readonly jobBookmarkOption?: JobBookmarkOption;
   /** Stops the run, unless it is already committing. */
@@ -154,7 +158,10 @@ export class JobRun implements Owner {
     const environment = await Environment.open(lake, this, database);
     this.environment = environment;
     try {
-      await untilAborted(this.runGraph(environment), signal, this.definition.timeout);
+      await untilAborted(this.runGraph(environment), signal, {
+        minutes: this.definition.timeout,
+        from: this.settings.timedFrom ?? this.now,
+      });
       checkSomethingSurvived(this.definition, this.nodes, environment.engine.ledger);
       await this.journal.saveErrorRecords(environment.engine);
       this.isCommitting = true;
@@ -289,6 +296,7 @@ export class JobRun implements Owner {
       job: this.job,
       state: this.state,
       args: settings.args,
+      retry: settings.retry,
       startedAt: this.now.toISOString(),
       endedAt: this.endedAt?.toISOString(),
       seconds: ((this.endedAt ?? new Date()).getTime() - this.now.getTime()) / 1000,

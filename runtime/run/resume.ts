@@ -9,11 +9,16 @@ export async function resumption(
   lake: Lake,
   job: string,
   runId: string,
-): Promise<Pick<RunSettings, 'resume' | 'args'>> {
+): Promise<Pick<RunSettings, 'resume' | 'args' | 'timedFrom' | 'retry'>> {
   const record = runId === '' ? undefined : await readRunRecord(lake, job, runId);
   if (!record)
     throw invalidArgument(`${job} has no run ${quoted(runId)} in ${lake.root}`, 'Give the id of one of its runs.');
   if (await isDrivenHere(lake, job, runId))
     throw invalidArgument(`Run ${runId} is still under way`, 'Wait for it, or stop it first.');
-  return { resume: { runId, now: new Date(record.startedAt) }, args: record.args };
+  return {
+    resume: { runId, now: new Date(record.startedAt) },
+    args: record.args,
+    timedFrom: new Date(),
+    retry: record.retry,
+  };
 }

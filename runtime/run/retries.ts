@@ -17,6 +17,11 @@ export async function runWithRetries(job: Job, settings: RunSettings): Promise<{
     createLogger(undefined, (entry) => settings.observer.log?.(entry)).warn(
       `Run ${run.runId} failed: ${run.error?.message}. Retry ${retry} of ${job.maxRetries}.`,
     );
-    run = new JobRun(job, { ...settings, resume: { runId: `${runId}_attempt_${retry}`, now } });
+    run = new JobRun(job, {
+      ...settings,
+      resume: { runId: `${runId}_attempt_${retry}`, now },
+      timedFrom: new Date(),
+      retry: { attempt: retry, previousRunId: run.runId },
+    });
   }
 }

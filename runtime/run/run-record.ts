@@ -53,6 +53,8 @@ export interface RunRecord {
   readonly description?: string;
   readonly state: RunState;
   readonly args: Arguments;
+  /** Set if it repeats a run that failed. `attempt` counts from 1. */
+  readonly retry?: { readonly attempt: number; readonly previousRunId: string };
   readonly startedAt: string;
   readonly endedAt?: string;
   readonly seconds: number;

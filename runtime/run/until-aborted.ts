@@ -1,15 +1,18 @@
 import { MasticError } from '../../transforms/errors.js';
 
-/** Waits for `work`, but fails after so many minutes, or as soon as the signal is aborted: with its reason, if it has one. */
+/** Waits for `work`, but fails at the timeout, or as soon as the signal is aborted: with its reason, if it has one. */
 export async function untilAborted(
   work: Promise<void>,
   signal: AbortSignal | undefined,
-  minutes: number,
+  { minutes, from }: { readonly minutes: number; readonly from: Date },
 ): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   let stop = (): void => undefined;
   const stopped = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(timedOut(minutes)), minutes * 60_000).unref();
+    timer = setTimeout(
+      () => reject(timedOut(minutes)),
+      Math.max(0, from.getTime() + minutes * 60_000 - Date.now()),
+    ).unref();
     stop = (): void => {
       const isPlainStop = signal?.reason?.name === 'AbortError';
       reject(
