@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { invalidArgument } from '../transforms/errors.js';
 import { duckdbApi } from './duckdb.js';
 
 export interface DatabaseOptions {
@@ -13,6 +14,15 @@ export interface DatabaseOptions {
 /** The rest of the memory is for Node itself, and for what DuckDB allocates outside its own account. */
 const ENGINE_MEMORY_SHARE = 0.7;
 const SPILL_FOLDER = 'spill';
+
+/** The scratch folders of the databases that are open, which a script that forgets `close()` would leave behind. */
+const openScratch = new Set<string>();
+process.on('exit', () => openScratch.forEach(removeScratch));
+
+function removeScratch(root: string): void {
+  openScratch.delete(root);
+  rmSync(root, { recursive: true, force: true });
+}
 
 /** One in-memory DuckDB with a scratch folder. It never loads an extension or opens the network. */
 export class Database {
@@ -32,6 +42,7 @@ export class Database {
     const threads = options.threads ?? availableParallelism();
     const memoryBytes = options.memoryBytes ?? Math.min(totalmem(), process.constrainedMemory() || Infinity);
     const scratchRoot = mkdtempSync(join(tmpdir(), 'mastic-'));
+    openScratch.add(scratchRoot);
     const instance = await duckdbApi.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -58,7 +69,7 @@ export class Database {
 
   /** A connection of the caller's own, so that queries can run side by side. Hand it back to `release`. */
   async connect(): Promise<DuckDBConnection> {
-    if (this.closed) throw new Error('The context is closed');
+    if (this.closed) throw invalidArgument('The context is closed', 'Await every action before close().');
     const connection = await this.instance.connect();
     this.busy.add(connection);
     return connection;
@@ -103,6 +114,6 @@ export class Database {
     await Promise.allSettled(this.pending);
     for (const connection of this.busy) this.release(connection);
     this.instance.closeSync();
-    rmSync(this.scratchRoot, { recursive: true, force: true });
+    removeScratch(this.scratchRoot);
   }
 }

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { maskSecrets } from './secret-mask.js';
 
 /** Where in the user's code something was asked for. */
@@ -54,7 +55,8 @@ export function invalidArgument(message: string, hint?: string): MasticError {
 
 /** The text of anything that can be thrown. */
 export function messageOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
+  if (thrown instanceof Error) return thrown.message;
+  return typeof thrown === 'object' ? inspect(thrown, { breakLength: Infinity }) : String(thrown);
 }
 
 /** Users' text inside a message: quoted, escaped and short. */

@@ -1,11 +1,12 @@
-import { MasticError } from './errors.js';
+import { repeatedName } from './column-errors.js';
+import { MasticError, quoted } from './errors.js';
 import { type DataType, type Field, Types } from './types.js';
 import { getField, microsOf, type Row } from './values.js';
 import { Vector } from './vector.js';
 import { widen } from './widen.js';
 
 const INTEGER_LIMITS: Readonly<Record<string, number>> = { byte: 2 ** 7, short: 2 ** 15, int: 2 ** 31, long: Infinity };
-const MAX_DEPTH = 100;
+export const MAX_DEPTH = 100;
 
 export function isRecord(value: unknown): value is Row {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
@@ -113,8 +114,24 @@ export function inferType(value: unknown, hint?: DataType, depth = 0): DataType 
   return hint && fits(value, hint, true) ? hint : scalarType(value);
 }
 
+/** A record's names. JavaScript moves those such as `2024` to the front, so they go back to where `hints` has them. */
+export function namesInOrder(record: Row, hints: readonly Field[]): string[] {
+  const names = Object.keys(record);
+  if (!/^\d+$/.test(names[0] ?? '')) return names;
+  const places = new Map(hints.map(({ name }, index) => [name, index]));
+  return names.sort((a, b) => (places.get(a) ?? hints.length) - (places.get(b) ?? hints.length));
+}
+
 function inferFields(record: Row, hints: readonly Field[], depth = 0): Field[] {
-  return Object.keys(record).map((name, index) => {
+  const names = namesInOrder(record, hints);
+  if (names.includes('')) throw unstorable('An object with an empty key', 'Rename the key, or use a Map.');
+  const repeated = repeatedName(
+    names.map((name) => ({ name })),
+    (name) => name.toLowerCase(),
+  );
+  if (repeated !== undefined)
+    throw unstorable(`An object with ${quoted(repeated)} in two letter cases`, 'Rename one key, or use a Map.');
+  return names.map((name, index) => {
     const hint = hints[index]?.name === name ? hints[index] : hints.find((field) => field.name === name);
     const type = inferType(record[name], hint?.type, depth);
     return hint?.type === type ? hint : { name, type };

@@ -1,4 +1,5 @@
 import { type Batch, type BatchColumn, columnOf, valueAt } from './batch.js';
+import { copyOf } from './copy-value.js';
 import { MasticError } from './errors.js';
 import { fits } from './infer-type.js';
 import { typeName } from './type-names.js';
@@ -52,7 +53,7 @@ export function batchCaller(
   const loop = compileLoop(args, returnsDouble);
   const checked = (result: unknown): Value => {
     if (result === null || result === undefined) return null;
-    if (fits(result, returns)) return result as Value;
+    if (fits(result, returns)) return copyOf(result as Value);
     throw new MasticError({
       code: 'INVALID_VALUE',
       message: `${name} returned ${jsonText(result as Value)?.slice(0, 100)}, which is not a ${typeName(returns)}`,

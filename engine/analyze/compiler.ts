@@ -1,17 +1,16 @@
 import { typeMismatch } from '../../transforms/column-errors.js';
-import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
+import { invalidArgument, quoted } from '../../transforms/errors.js';
 import { type Expr, type ExprOf, type SortKey, walk } from '../../transforms/expr.js';
 import { exprName } from '../../transforms/expr-name.js';
-import { closest } from '../../transforms/suggest.js';
 import { typeName } from '../../transforms/type-names.js';
 import { type DataType, Types } from '../../transforms/types.js';
 import { castTo } from '../functions/cast.js';
-import type { Argument, Call, FunctionDefinition, Typed } from '../functions/definition.js';
-import { FUNCTIONS } from '../functions/index.js';
+import type { Argument, Call, Typed } from '../functions/definition.js';
 import { literalOf } from '../functions/literal.js';
 import type { Operator } from '../query/operator.js';
+import { callsUserCode, compileBranches } from './branches.js';
 import { drawSql } from './draws.js';
-import { isGenerator } from './generators.js';
+import { definitionOf, misplaced } from './function-lookup.js';
 import { auditedSql, hoistedCall, inlineCall } from './javascript-calls.js';
 import {
   findColumn,
@@ -38,6 +37,8 @@ export class Compiler {
   scopes: readonly (readonly RelationColumn[])[];
   /** False inside a lambda or a join condition, where no step can be added. */
   canAddSteps = true;
+  /** Inside a branch of `when`, SQL for whether a row takes it. */
+  guard: string | undefined;
   private readonly parameters: ReadonlyMap<string, Typed>[] = [];
   private readonly compiled = new Map<Expr, Typed>();
 
@@ -70,8 +71,19 @@ export class Compiler {
     if (this.parameters.length > 0) return this.compileNew(expr);
     // One Column object used twice is computed once, which matters if it calls the user's code.
     const typed = this.compiled.get(expr) ?? this.compileNew(expr);
-    this.compiled.set(expr, typed);
+    if (this.guard === undefined || !callsUserCode(expr)) this.compiled.set(expr, typed);
     return typed;
+  }
+
+  /** Compiles with another `guard`. */
+  guarded<T>(guard: string | undefined, compile: () => T): T {
+    const outer = this.guard;
+    this.guard = guard;
+    try {
+      return compile();
+    } finally {
+      this.guard = outer;
+    }
   }
 
   condition(expr: Expr): string {
@@ -127,8 +139,9 @@ export class Compiler {
       expr.name === 'count' && expr.args[0]?.kind === 'star' ? [] : expr.args.flatMap((arg) => this.expand(arg));
     const definition = definitionOf(expr.name, given.length);
     if (definition.kind && !context[definition.kind]) throw misplaced(expr.name, definition.kind);
-    const args = given.map((arg): Argument => {
-      const value = arg.kind === 'lambda' ? literalOf(null, Types.null) : this.compile(arg);
+    const branches = compileBranches(this, expr.name, given);
+    const args = given.map((arg, at): Argument => {
+      const value = arg.kind === 'lambda' ? literalOf(null, Types.null) : (branches?.[at] ?? this.compile(arg));
       const name = arg.kind === 'column' ? this.reference(arg)?.fields.at(-1) : undefined;
       return { ...value, name: name ?? this.nameOf(arg) };
     });
@@ -181,7 +194,8 @@ export class Compiler {
       case 'alias':
         return expr.metadata ? { ...this.compile(expr.input), metadata: expr.metadata } : this.compile(expr.input);
       case 'over':
-        return compileWindow(this, expr);
+        // A window reads other rows, whichever branch they take.
+        return this.guarded(undefined, () => compileWindow(this, expr));
       case 'udf':
         return hoistedCall(this, expr);
       case 'subquery':
@@ -245,31 +259,3 @@ export class Compiler {
 }
 
 export const typedColumn = ({ id, type, metadata }: RelationColumn): Typed => ({ sql: id, type, metadata });
-
-function definitionOf(name: string, argumentCount: number): FunctionDefinition {
-  const definition = FUNCTIONS.get(name);
-  if (isGenerator(name))
-    throw invalidArgument(`${name} cannot be part of another expression`, 'Give it a column of its own first.');
-  if (!definition) {
-    const near = closest(name, [...FUNCTIONS.keys()]);
-    const guess = near === undefined ? '' : `Did you mean ${quoted(near)}? `;
-    throw new MasticError({
-      code: 'UNKNOWN_FUNCTION',
-      message: `There is no function ${quoted(name)}`,
-      hint: `${guess}A udf can do what no built-in function does.`,
-    });
-  }
-  const [least, most] = definition.arity;
-  if (argumentCount >= least && argumentCount <= most) return definition;
-  const expected = least === most ? least : most === Infinity ? `at least ${least}` : `${least} to ${most}`;
-  throw invalidArgument(`${name} takes ${expected} arguments, but got ${argumentCount}`);
-}
-
-function misplaced(name: string, kind: 'aggregate' | 'window'): Error {
-  return kind === 'window'
-    ? invalidArgument(`${name} needs a window`, "Add .over(Window.partitionBy('key').orderBy('time')).")
-    : invalidArgument(
-        `The aggregate ${name} cannot stand here`,
-        'Use it in agg() or with over(), and not inside another aggregate.',
-      );
-}

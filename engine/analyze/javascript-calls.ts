@@ -4,8 +4,8 @@ import type { BatchFunction } from '../../transforms/user-function.js';
 import type { Typed } from '../functions/definition.js';
 import { callResultType } from '../query/calls.js';
 import type { CallTarget, Origin } from '../query/operator.js';
-import { sqlNull } from '../sql-text.js';
 import type { Compiler } from './compiler.js';
+import { lostSql } from './lost-values.js';
 import { useAllColumns } from './relation.js';
 import type { Step } from './step.js';
 
@@ -39,7 +39,8 @@ export function hoistedCall(compiler: Compiler, expr: ExprOf<'udf'>): Typed {
     origin,
     args.map((arg) => arg.sql),
   );
-  const result = compiler.addColumn({ sql, type: callResultType(target) });
+  const guarded = compiler.guard === undefined ? sql : `(CASE WHEN ${compiler.guard} THEN ${sql} END)`;
+  const result = compiler.addColumn({ sql: guarded, type: callResultType(target) });
   if (target.onReject === 'report') return withoutRejectedRows(compiler, result, origin, fn);
   if (fn.identity.kind !== 'library') {
     // The user's function decides which rows stay, so it must run even if nothing reads its result.
@@ -61,12 +62,13 @@ function withoutRejectedRows(compiler: Compiler, result: Typed, origin: Origin, 
     error,
     ...columns.map(({ id }) => id),
   ]);
-  compiler.operator = {
-    op: 'filter',
-    input: compiler.operator,
-    condition: `(CASE WHEN ${error} IS NULL THEN true ELSE ${reject} END)`,
-  };
-  return { sql: `struct_extract(${result.sql}, 'value')`, type: fn.returns };
+  // The value is read from this column, or DuckDB could move a filter on it ahead, and drop the row unrecorded.
+  const kept = compiler.addColumn({
+    sql: `(CASE WHEN ${error} IS NULL THEN struct_pack(value := struct_extract(${result.sql}, 'value')) WHEN ${reject} THEN NULL END)`,
+    type: Types.struct([{ name: 'value', type: fn.returns }]),
+  });
+  compiler.operator = { op: 'filter', input: compiler.operator, condition: `(${kept.sql} IS NOT NULL)` };
+  return { sql: `struct_extract(${kept.sql}, 'value')`, type: fn.returns };
 }
 
 /** JavaScript is only reached on the rows that lost a value. */
@@ -76,9 +78,9 @@ export function auditedSql(compiler: Compiler, { before, after, label }: ExprOf<
   const result = compiler.canAddSteps ? compiler.addColumn(converted) : converted;
   const text = compiler.cast(source, Types.string).sql;
   const count = compiler.step.builder.callSql({ kind: 'lost' }, compiler.step.origin(label, label), [text]);
-  const kept = `${result.sql} IS NOT NULL OR ${source.sql} IS NULL`;
+  const lost = lostSql(source, result, () => compiler.step.builder.variable());
   return {
-    sql: `(CASE WHEN ${kept} THEN ${result.sql} WHEN ${count} THEN ${sqlNull(result.type)} END)`,
+    sql: `(CASE WHEN NOT ${lost} THEN ${result.sql} WHEN ${count} THEN NULL ELSE ${result.sql} END)`,
     type: result.type,
   };
 }

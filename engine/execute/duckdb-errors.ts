@@ -26,6 +26,13 @@ function explanationOf(kind: string, text: string, memoryBytes: number): Explana
       hint: 'Give it more with --memory or a larger worker, or spread it with --workers.',
     };
   }
+  if (message.startsWith('Max expression depth')) {
+    return {
+      code: 'QUERY_FAILED',
+      message: 'The query has too many steps that each build on the one before',
+      hint: 'Call cache() on the frame every hundred steps or so.',
+    };
+  }
   if (/overflow|out of range|Failed to cast decimal/i.test(text)) {
     return {
       code: 'OVERFLOW',

@@ -1,11 +1,13 @@
 import type { RecordBatch } from 'apache-arrow';
 import { keepingAdditions } from '../../transforms/accumulator.js';
 import { type Batch, valueAt } from '../../transforms/batch.js';
+import { Column } from '../../transforms/column.js';
 import { duplicateColumn, repeatedName } from '../../transforms/column-errors.js';
+import { copyOf } from '../../transforms/copy-value.js';
 import { invalidArgument } from '../../transforms/errors.js';
 import { isRecord } from '../../transforms/infer-type.js';
 import type { RowFunction } from '../../transforms/plan.js';
-import type { Field } from '../../transforms/types.js';
+import { type DataType, type Field, innerTypes } from '../../transforms/types.js';
 import { jsonText } from '../../transforms/value-text.js';
 import type { Row, Value } from '../../transforms/values.js';
 import type { Query } from '../query/operator.js';
@@ -69,19 +71,26 @@ interface BatchRun {
   readonly tally: Tally;
 }
 
-function applyToRows({ fn, fields, batch, tables, tally }: BatchRun): void {
+async function applyToRows({ fn, fields, batch, tables, tally }: BatchRun): Promise<void> {
   const code = fn.code as (row: Row) => unknown;
   // The function may change the row that it is given. What is kept or recorded is the row as it was.
+  const copies = batch.columns.map((column, at) =>
+    column.kind === 'values' && holdsObjects(fields[at].type)
+      ? { ...column, values: column.values.map((value) => copyOf(value)) }
+      : column,
+  );
   let untouched: Row[] | undefined;
   const original = (index: number): Row => {
     untouched ??= batchRows(fields, batch);
     return untouched[index];
   };
-  for (const [index, row] of batchRows(fields, batch).entries()) {
+  for (const [index, row] of batchRows(fields, { ...batch, columns: copies }).entries()) {
     try {
       const result = code(row);
       if (result instanceof Promise)
         throw invalidArgument(`${fn.verb} was given back a promise`, 'Only mapBatches may be async.');
+      if (result instanceof Column)
+        throw invalidArgument(`${fn.verb} was given back a column`, "Use the row's values, or pass no function.");
       if (fn.verb === 'filter') tables.add(result ? [original(index)] : []);
       else if (fn.verb === 'flatMap') tables.add(resultRows(result));
       else if (isRecord(result) && Object.keys(result).length === 0)
@@ -90,12 +99,16 @@ function applyToRows({ fn, fields, batch, tables, tally }: BatchRun): void {
     } catch (thrown) {
       tally.reject({ ...describeThrown(thrown), record: jsonText(original(index)) });
     }
+    if (tables.isFull) await tables.flush();
   }
 }
 
+const holdsObjects = (type: DataType): boolean =>
+  innerTypes(type).length > 0 || type.kind === 'timestamp' || type.kind === 'binary';
+
 function resultRows(result: unknown): unknown[] {
   if (typeof result === 'object' && result !== null && Symbol.iterator in result) {
-    return Array.from(result as Iterable<unknown>, (row) => (isRecord(row) ? { ...row } : row));
+    return Array.from(result as Iterable<unknown>, (row) => copyOf(row));
   }
   throw invalidArgument('flatMap was given back no list of rows', 'Return an array, which may be empty.');
 }

@@ -1,6 +1,7 @@
 import type { DuckDBAppender, DuckDBConnection } from '@duckdb/node-api';
+import { copyOf } from '../../transforms/copy-value.js';
 import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
-import { fits, inferType, isRecord } from '../../transforms/infer-type.js';
+import { fits, inferType, isRecord, namesInOrder } from '../../transforms/infer-type.js';
 import { sameType, typeName } from '../../transforms/type-names.js';
 import { type DataType, type Field, Types } from '../../transforms/types.js';
 import { jsonText } from '../../transforms/value-text.js';
@@ -66,7 +67,12 @@ export class RowTables {
   add(rows: readonly unknown[]): void {
     for (const row of rows) this.admit(row);
     // The values are taken now, since a function may hand back one object again and again.
-    for (const row of rows) this.buffered.push(this.fields.map(({ name }) => getField(row as Row, name)));
+    for (const row of rows) this.buffered.push(this.fields.map(({ name }) => copyOf(getField(row as Row, name))));
+  }
+
+  /** Whether it is time to `flush`. */
+  get isFull(): boolean {
+    return this.buffered.length >= CHUNK_ROWS;
   }
 
   /** Writes the full chunks. Call it now and then, to keep memory bounded. */
@@ -108,7 +114,7 @@ export class RowTables {
       throw invalidArgument(`Expected a row, but got ${what}`, 'Give an object with a property for each column.');
     }
     const isDeclared = this.shape.fields !== undefined;
-    for (const name of Object.keys(row)) {
+    for (const name of this.fields.length > 0 ? Object.keys(row) : namesInOrder(row, this.shape.hints ?? [])) {
       const value = row[name];
       const field: Field | undefined = this.fields[this.positions.get(name) ?? -1];
       if (value === null || value === undefined ? field || isDeclared : field && fits(value, field.type, !isDeclared))
@@ -122,7 +128,10 @@ export class RowTables {
     const hint = this.shape.hints?.find((each) => each.name === name);
     const found = inferType(value, hint?.type);
     const type = field ? widenInferred(field.type, found) : found;
-    if (value !== null && value !== undefined && !fits(value, type)) throw misfit(name, value, { name, type });
+    // A date's or a decimal's text is converted as it is written.
+    const isConverted = ['date', 'decimal'].includes(found.kind) && type.kind !== 'choice';
+    if (value !== null && value !== undefined && !isConverted && !fits(value, type))
+      throw misfit(name, value, { name, type });
     if (type === field?.type) return;
     const widened = type === hint?.type ? hint : { name, type };
     this.fields = field ? this.fields.map((each) => (each === field ? widened : each)) : [...this.fields, widened];

@@ -18,7 +18,7 @@ import { fill } from './share.js';
 export type TypedAs<T extends DataType> = Typed & { readonly type: T };
 
 export function wrongType(arg: Argument, wanted: string, call: Call): MasticError {
-  if (arg.type.kind === 'choice') return unresolvedChoice(arg.type);
+  if (arg.type.kind === 'choice') return unresolvedChoice(arg);
   return typeMismatch(
     `${call.name} needs ${wanted}, but ${quoted(arg.name)} has the type ${typeName(arg.type)}`,
     'Cast it first, or pass another column.',

@@ -108,7 +108,7 @@ const wideType = (type: DataType): string =>
   isInteger(type) ? 'HUGEINT' : type.kind === 'decimal' ? 'DECIMAL(38,6)' : 'DOUBLE';
 
 /** For each field of `to`, the field that fills it: by name if every name is there, as in a union, else by position. */
-function sourceFields(from: StructType, to: StructType): readonly (Field | undefined)[] | undefined {
+export function sourceFields(from: StructType, to: StructType): readonly (Field | undefined)[] | undefined {
   const byName = to.fields.map((field) => counterpart(field.name, from.fields, to.fields));
   if (from.fields.every((field) => byName.includes(field))) return byName;
   return from.fields.length === to.fields.length ? from.fields : undefined;

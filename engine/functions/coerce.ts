@@ -1,5 +1,5 @@
 import { typeMismatch } from '../../transforms/column-errors.js';
-import type { MasticError } from '../../transforms/errors.js';
+import { type MasticError, quoted } from '../../transforms/errors.js';
 import { fits } from '../../transforms/infer-type.js';
 import { sameType, typeName } from '../../transforms/type-names.js';
 import {
@@ -59,16 +59,17 @@ function widerStruct(a: readonly Field[], b: readonly Field[]): DataType | undef
   return Types.struct(fields);
 }
 
-export function unresolvedChoice(type: DataType): MasticError {
+export function unresolvedChoice({ name, type }: Typed & { readonly name?: string }): MasticError {
+  const subject = name === undefined ? `A ${typeName(type)}` : `${quoted(name)}, a ${typeName(type)},`;
   return typeMismatch(
-    `A ${typeName(type)} holds values of several types, so it cannot be used in this expression`,
-    "Pick one first with resolveChoice, such as resolveChoice({ column: 'cast:long' }), or cast the column.",
+    `${subject} holds values of several types, so it cannot be used in this expression`,
+    `Pick one first with resolveChoice, such as resolveChoice({ ${name === undefined ? 'column' : quoted(name)}: 'cast:long' }), or cast the column.`,
   );
 }
 
 function clash(values: readonly Typed[], problem: string): MasticError {
   const choice = values.find(({ type }) => containsKind(type, 'choice'));
-  if (choice) return unresolvedChoice(choice.type);
+  if (choice) return unresolvedChoice(choice);
   const names = new Set(values.filter(({ type }) => type.kind !== 'null').map(({ type }) => typeName(type)));
   return typeMismatch(`${[...names].join(' and ')} ${problem}`, 'Cast one to the type of the other.');
 }

@@ -77,11 +77,12 @@ class Renderer {
         return `SELECT ${selectList(used.map((index) => `s${index} AS ${operator.ids[index]}`))} FROM ${from}${where}`;
       }
       case 'extend':
+        return this.extend(operator, wanted);
       case 'window': {
         const columns = operator.columns.filter(({ id }) => wanted.has(id));
         if (columns.length === 0) return this.render(operator.input, wanted);
         // DuckDB may turn a window into a join of its input with itself, which would call JavaScript twice on each row.
-        const once = operator.op === 'window' && this.query.calls.length > 0;
+        const once = this.query.calls.length > 0;
         return this.over(operator.input, wanted, `SELECT *, ${columns.map(defined).join(', ')}`, '', once);
       }
       case 'filter':
@@ -114,6 +115,29 @@ class Renderer {
       case 'sql':
         return this.userSql(operator);
     }
+  }
+
+  /** Steps that do not read each other share one SELECT, since DuckDB takes only some hundreds within each other. */
+  private extend(top: OperatorOf<'extend'>, wanted: Wanted): Promise<string> {
+    const steps: Computed[][] = [];
+    const read = new Set<ColumnId>();
+    let input: Operator = top;
+    let hasSubquery = false;
+    for (
+      ;
+      input.op === 'extend' && !hasSubquery && !input.columns.some(({ id }) => read.has(id));
+      input = input.input
+    ) {
+      const columns = input.columns.filter(({ id }) => wanted.has(id));
+      for (const id of columns.flatMap(({ sql }) => mentionedIds(sql))) read.add(id);
+      steps.unshift(columns);
+      // What a subquery reads is not known until it is rendered.
+      hasSubquery = columns.some(({ sql }) => sql.includes('\0'));
+    }
+    const columns = steps.flat();
+    return columns.length === 0
+      ? this.render(input, wanted)
+      : this.over(input, wanted, `SELECT *, ${columns.map(defined).join(', ')}`);
   }
 
   private aggregate(

@@ -13,7 +13,7 @@ export function encodeColumn(vector: RawVector, type: DataType, column: BatchCol
   else write(vector, column.values, column.nulls);
 }
 
-/** Fills one of DuckDB's vectors. Each value must be null, undefined, or fit `type`. */
+/** Fills one of DuckDB's vectors. Each value must be null, undefined, or fit `type` or one that was widened to it. */
 export function encodeValues(vector: RawVector, type: DataType, values: readonly unknown[]): void {
   const isNull = (value: unknown): boolean => value === null || value === undefined || type.kind === 'null';
   markNulls(vector, values.some(isNull) ? Uint8Array.from(values, (value) => Number(isNull(value))) : undefined);
@@ -48,7 +48,7 @@ export function encodeValues(vector: RawVector, type: DataType, values: readonly
     case 'timestamp':
       write(
         vector,
-        BigInt64Array.from(values, (value) => (isNull(value) ? 0n : (microsOf(value as Date) as bigint))),
+        BigInt64Array.from(values, (value) => (isNull(value) ? 0n : timestampMicros(value as Date | string))),
       );
       break;
     case 'decimal':
@@ -59,7 +59,12 @@ export function encodeValues(vector: RawVector, type: DataType, values: readonly
       for (const [row, value] of values.entries()) {
         // The string form stops at a NUL.
         if (typeof value === 'string' && !value.includes('\0')) duckdb.vector_assign_string_element(vector, row, value);
-        else if (!isNull(value)) duckdb.vector_assign_string_element_len(vector, row, Buffer.from(value as string));
+        else if (!isNull(value))
+          duckdb.vector_assign_string_element_len(
+            vector,
+            row,
+            Buffer.from(value instanceof Uint8Array ? value : String(value)),
+          );
       }
       break;
     case 'array': {
@@ -102,6 +107,9 @@ export function encodeValues(vector: RawVector, type: DataType, values: readonly
       );
   }
 }
+
+const timestampMicros = (value: Date | string): bigint =>
+  microsOf(typeof value === 'string' ? new Date(`${value}T00:00:00Z`) : value) as bigint;
 
 function write(vector: RawVector, data: ArrayBufferView, nulls?: Uint8Array): void {
   markNulls(vector, nulls);

@@ -1,5 +1,6 @@
 import type { RecordBatch, Table } from 'apache-arrow';
 import { Accumulator } from '../../transforms/accumulator.js';
+import { copyOf } from '../../transforms/copy-value.js';
 import { invalidArgument, locate, quoted } from '../../transforms/errors.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import { checkFrame } from '../../transforms/frame/frame-actions.js';
@@ -51,9 +52,10 @@ export class Context {
     this.session = createSession(environment, node);
     this.runId = environment.owner.runId;
     this.logger = createLogger(node, (entry) => environment.owner.observer.log?.(entry));
-    this.catalog = createCatalogAccess(environment, node);
-    this.models = createModelAccess(environment);
     this.report = createReport(environment.reportItems, node);
+    const [catalog, models] = [createCatalogAccess(environment, node), createModelAccess(environment)];
+    this.catalog = { ...catalog, crawl: (...args) => environment.changing(catalog.crawl(...args)) };
+    this.models = { ...models, save: (...args) => environment.changing(models.save(...args)) };
     this.read = {
       path: (path, options) => this.source({ ...options, path }),
       table: (table, options) => this.source({ ...options, table }),
@@ -74,7 +76,7 @@ export class Context {
     if (typeof rows?.[Symbol.iterator] !== 'function')
       throw invalidArgument('fromRows takes a list of rows', 'Write fromRows([{ id: 1 }]).');
     const fields = options.schema === undefined ? undefined : parseFields(options.schema);
-    return this.frame({ kind: 'rows', rows: [...rows] as Row[], fields });
+    return this.frame({ kind: 'rows', rows: Array.from(rows, (row) => copyOf(row as Row)), fields });
   };
 
   /** A frame of Arrow data. */
@@ -95,11 +97,14 @@ export class Context {
     countUse(checkFrame('write', frame).plan);
     owner.reach?.('write', 'paths', options.path);
     if (options.table !== undefined) owner.reach?.('write', 'tables', options.table);
-    const result = await writeSink(this.environment, frame.plan, options, site.node).catch((error) =>
-      Promise.reject(locate(error, site)),
+    const written = writeSink(this.environment, frame.plan, options, site.node).then(
+      (result) => {
+        owner.wrote?.(result);
+        return result;
+      },
+      (error) => Promise.reject(locate(error, site)),
     );
-    owner.wrote?.(result);
-    return result;
+    return this.environment.changing(written);
   };
 
   /** Records a number with the run. A later value replaces an earlier one of that name. */

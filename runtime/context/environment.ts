@@ -68,6 +68,8 @@ export class Environment {
   /** Tables that this run has crawled, which the catalog will not hold until it commits. */
   readonly crawledTables = new Map<string, FileSet>();
 
+  private readonly changes = new Set<Promise<unknown>>();
+
   private constructor(
     readonly lake: Lake,
     readonly owner: Owner,
@@ -94,6 +96,16 @@ export class Environment {
     if (this.warnings.has(maskSecrets(message))) return;
     this.warnings.add(maskSecrets(message));
     createLogger(node, (entry) => this.owner.observer.log?.(entry)).warn(message);
+  }
+
+  /** Notes a write that is under way, so that a run does not commit without it if an `await` was forgotten. */
+  changing<T>(change: Promise<T>): Promise<T> {
+    this.changes.add(change);
+    return change.finally(() => this.changes.delete(change));
+  }
+
+  async finishChanges(): Promise<void> {
+    while (this.changes.size > 0) await Promise.all(this.changes);
   }
 
   accumulated(name: string): number {

@@ -247,6 +247,7 @@ export class JobRun implements Owner {
       around: (node, work) => this.track(this.nodeRecords[this.nodes.indexOf(node)], work),
     }).runAll();
     await environment.reportItems.settle();
+    await environment.finishChanges();
   }
 
   private async nodesToRun(environment: Environment): Promise<readonly GraphNode[]> {

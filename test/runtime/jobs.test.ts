@@ -251,3 +251,13 @@ describe('a graph that is wrong', () => {
     );
   });
 });
+
+it('commits a write that nobody awaited', async () => {
+  const { result, lake } = await run(
+    jobOf((job, orders) => {
+      job.transform('copy', { orders }, ({ orders }, ctx) => void ctx.write(orders.select('id'), { path: 'copy' }));
+    }),
+  );
+  expect(result?.outputs).toMatchObject({ copy: { rows: 3 } });
+  expect(readdirSync(join(lake, 'copy'))).toHaveLength(1);
+});

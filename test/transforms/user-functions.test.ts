@@ -226,3 +226,40 @@ describe('a frame that is used twice', () => {
     expect(await frame.sort('b').collect()).toEqual([{ a: 2 }, { a: 1 }]);
   });
 });
+
+describe('the rows that a udf sets aside', () => {
+  it('are recorded when its result is filtered on', async () => {
+    const direct = numbers(10).filter(failOn(3)('n').gte(0));
+    const later = numbers(10).withColumn('m', failOn(3)('n')).filter(col('m').gt(5));
+    expect([await direct.errorsCount(), await direct.count()]).toEqual([1, 9]);
+    expect([await later.errorsCount(), await later.count()]).toEqual([1, 4]);
+  });
+
+  it('are never those that a when keeps from it', async () => {
+    const isThree = col('n').eq(3);
+    const frame = numbers(5).select(
+      F.when(isThree.not(), failOn(3)('n')).as('a'),
+      F.when(isThree, -1).when(failOn(3)('n').gt(3), -2).otherwise(failOn(3)('n')).as('b'),
+      F.when(isThree.not(), failOn(1)('n')).as('c'),
+    );
+    expect(await frame.collect()).toEqual([
+      { a: 0, b: 0, c: 0 },
+      { a: 2, b: 2, c: 2 },
+      { a: null, b: -1, c: null },
+      { a: 4, b: -2, c: 4 },
+    ]);
+    expect(await frame.errorsCount()).toBe(1);
+  });
+
+  it('leave a window in a branch all of its rows, and a later use all of its values', async () => {
+    const same = failOn(-1)('n');
+    const isFirst = col('n').eq(0);
+    const total = F.when(isFirst, F.sum(failOn(-1)('n')).over(Window.partitionBy())).as('total');
+    const frame = numbers(3).select(F.when(isFirst, same).as('first'), same.as('n'), total);
+    expect(await frame.sort('n').collect()).toEqual([
+      { first: 0, n: 0, total: 3 },
+      { first: null, n: 1, total: null },
+      { first: null, n: 2, total: null },
+    ]);
+  });
+});

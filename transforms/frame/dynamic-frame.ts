@@ -10,7 +10,7 @@ import { type UserCode, withIdentity } from '../user-function.js';
 import type { Row } from '../values.js';
 import { applyMapping, type Mapping } from '../verbs/apply-mapping.js';
 import { merge } from '../verbs/combine.js';
-import { dropFields, dropNullFields, renameField, selectFields } from '../verbs/fields.js';
+import { dropFields, dropNullFields, otherFields, renameField, selectFields } from '../verbs/fields.js';
 import { relationalize, simplifyDdbJson, unnest } from '../verbs/flatten.js';
 import { type ChoiceResolution, resolveChoice } from '../verbs/resolve-choice.js';
 import { sample } from '../verbs/sampling.js';
@@ -113,7 +113,7 @@ export class DynamicFrame extends SparkVerbs {
   splitFields(names: readonly string[], selectedName = 'selected', restName = 'rest'): DynamicFrameCollection {
     return DynamicFrameCollection.of([
       [selectedName, this.selectFields(names)],
-      [restName, this.drop(names)],
+      [restName, this.derive(otherFields(this.plan, [names].flat()))],
     ]);
   }
 

@@ -98,6 +98,8 @@ export abstract class SparkVerbs extends FrameActions {
    * orders.join(rates, orders.col('day').gte(rates.col('since')));
    */
   join(other: this, on: JoinOn | null, options: { readonly how?: JoinType | 'outer' } = {}): this {
+    if (options instanceof FrameActions)
+      throw invalidArgument('join takes the other frame first', "Write left.join(right, { leftKey: 'rightKey' }).");
     checkOptionNames('join', options, ['how']);
     return this.derive(join(this.plan, checkFrame('join', other).plan, on, options.how ?? 'inner'), other);
   }

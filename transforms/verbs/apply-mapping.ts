@@ -1,11 +1,12 @@
 import { duplicateColumn } from '../column-errors.js';
 import { splitPath } from '../column-path.js';
 import { invalidArgument, quoted } from '../errors.js';
-import { audited, cast, type Expr, fieldOf } from '../expr.js';
+import { audited, cast, type Expr } from '../expr.js';
 import { type Plan, rewrite } from '../plan.js';
 import { parseType, sameType } from '../type-names.js';
-import { type DataType, type Field, Types } from '../types.js';
+import { type DataType, type Field, isInteger, Types } from '../types.js';
 import { type Member, memberAt, type NamedExpr, selectMembers, structOf } from './members.js';
+import { optionsOf, valuesOfType } from './resolve-choice.js';
 
 /** Where a field comes from and goes to. A dotted source reaches into a struct, and a dotted target builds one. */
 export type Mapping =
@@ -62,9 +63,12 @@ function sourceOf(fields: readonly Field[], move: Move, moves: readonly Move[]):
   const member = memberAt(fields, move.source);
   const isSplit = moves.some((other) => other.source === move.source && other.sourceType !== move.sourceType);
   if (member.type.kind !== 'choice' || !isSplit || move.sourceType === undefined) return member;
-  const kind = BARE_KINDS.includes(move.sourceType) ? move.sourceType : parseType(move.sourceType).kind;
-  const option = member.type.options.find((each) => each.kind === (kind === 'int' ? 'long' : kind));
-  return option ? { name: member.name, type: option, expr: fieldOf(member.expr, option.kind) } : member;
+  const options = optionsOf(member.expr, member.type);
+  if (BARE_KINDS.includes(move.sourceType)) return options.find(({ name }) => name === move.sourceType) ?? member;
+  const type = parseType(move.sourceType);
+  const option = options.find(({ name }) => name === type.kind);
+  const taken = isInteger(type) ? Types.long : type;
+  return option ?? { name: member.name, type: taken, expr: cast(valuesOfType(options, type), taken) };
 }
 
 function convert(member: Member, { source, targetType }: Move): Expr {

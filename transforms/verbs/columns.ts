@@ -10,8 +10,14 @@ const isNoneOf =
   (column: string): boolean =>
     names.every((name) => name.toLowerCase() !== column.toLowerCase());
 
+function checkName(name: string): void {
+  if (typeof name !== 'string')
+    throw invalidArgument("A column's name must be text", 'Pass the name first, in quotes.');
+}
+
 /** Adds columns at the end, or replaces those of the same name in place. All see the input's columns only. */
 export function withColumns(input: Plan, columns: readonly NamedExpr[]): Plan {
+  for (const { name } of columns) checkName(name);
   const build = (fields: readonly Field[]): Plan => {
     const members: NamedExpr[] = columnMembers(fields);
     for (const { name, expr } of columns) {
@@ -27,6 +33,7 @@ export function withColumns(input: Plan, columns: readonly NamedExpr[]): Plan {
 }
 
 export function renameColumn(input: Plan, from: string, to: string): Plan {
+  [from, to].forEach(checkName);
   return rewrite(
     'withColumnRenamed',
     input,

@@ -30,6 +30,15 @@ export function selectFields(input: Plan, names: readonly string[]): Plan {
   return rewrite('selectFields', input, 'ignored', build, () => true);
 }
 
+/** The top-level fields that `selectFields` would leave out. */
+export function otherFields(input: Plan, names: readonly string[]): Plan {
+  const build = (fields: readonly Field[]): Plan => {
+    const selected = names.map((name) => columnIndex(fields, name));
+    return project(input, [...fields.keys()].filter((index) => !selected.includes(index)).map(position));
+  };
+  return rewrite('splitFields', input, 'passed', build, () => true);
+}
+
 /** A path that is not there is warned of, not refused: the field may be absent from today's files only. */
 export function dropFields(input: Plan, paths: readonly string[]): Plan {
   const build = (fields: readonly Field[]): Plan => {

@@ -1,5 +1,5 @@
 import { typeMismatch } from '../column-errors.js';
-import { quoted } from '../errors.js';
+import { invalidArgument, quoted } from '../errors.js';
 import { allOf, call, cast, type Expr, literal } from '../expr.js';
 import { fits, isRecord } from '../infer-type.js';
 import { filter, type Plan, rewrite } from '../plan.js';
@@ -24,17 +24,25 @@ export type FillValue = number | bigint | string | boolean | Date;
 const isPresent = ({ expr, type }: Member): Expr =>
   isFloating(type) ? allOf([call('isnotnull', expr), call('not', call('isnan', expr))]) : call('isnotnull', expr);
 
+/** How many are true. Halves are added, since a chain of a thousand sums would be too deep for the engine. */
+function countOf(tests: readonly Expr[]): Expr {
+  if (tests.length <= 1) return cast(tests[0] ?? literal(0), Types.int);
+  const half = tests.length >> 1;
+  return call('+', countOf(tests.slice(0, half)), countOf(tests.slice(half)));
+}
+
 export function dropna(input: Plan, options: DropnaOptions): Plan {
   checkOptionNames('dropna', options, ['how', 'thresh', 'subset']);
   const { thresh, subset } = options;
+  if (thresh !== undefined && !Number.isInteger(thresh))
+    throw invalidArgument(`thresh cannot be ${thresh}`, 'Pass the number of values that a row must have.');
   const how = oneOf('how', options.how ?? 'any', ['any', 'all']);
   const build = (fields: readonly Field[]): Plan => {
     const present = (subset ? [subset].flat().map((name) => memberAt(fields, name)) : columnMembers(fields)).map(
       isPresent,
     );
     if (thresh === undefined && how === 'any') return filter(input, allOf(present));
-    const count = present.reduce<Expr>((sum, each) => call('+', sum, cast(each, Types.int)), literal(0));
-    return filter(input, call('>=', count, literal(thresh ?? 1)));
+    return filter(input, call('>=', countOf(present), literal(thresh ?? 1)));
   };
   return rewrite('dropna', input, subset ? 'passed' : 'used', build, () => true);
 }

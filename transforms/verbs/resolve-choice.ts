@@ -1,11 +1,11 @@
 import { duplicateColumn, repeatedName } from '../column-errors.js';
 import { invalidArgument, quoted } from '../errors.js';
-import { audited, cast, fieldOf, literal } from '../expr.js';
+import { audited, call, cast, type Expr, fieldOf, literal } from '../expr.js';
 import { type Plan, rewrite } from '../plan.js';
 import type { Session } from '../session.js';
 import { didYouMean } from '../suggest.js';
 import { backticked, parseType, typeName } from '../type-names.js';
-import { containsKind, type DataType, type Field, isNumeric } from '../types.js';
+import { containsKind, type DataType, type Field, isInteger, isNumeric, Types } from '../types.js';
 import {
   columnMembers,
   EACH,
@@ -112,21 +112,30 @@ function edited(input: Plan, fields: readonly Field[], edit: Edit): Plan {
   return selectMembers(input, fields, members);
 }
 
+/** A choice's options, each named by its kind. Any other type is its own only option. */
+export function optionsOf(expr: Expr, type: DataType): Member[] {
+  return type.kind === 'choice'
+    ? type.options.map((option) => ({ name: option.kind, type: option, expr: fieldOf(expr, option.kind) }))
+    : [{ name: type.kind, type, expr }];
+}
+
+/** Null for a value of another type. Numbers are one option here, where Glue would have had an int beside a double. */
+export function valuesOfType(options: readonly Member[], wanted: DataType): Expr {
+  const option =
+    options.find(({ type }) => type.kind === wanted.kind) ??
+    options.find(({ type }) => isNumeric(type) && isNumeric(wanted));
+  if (!option) return literal(null);
+  const { expr, type } = option;
+  return isInteger(wanted) && !isInteger(type) ? call('case', call('=', expr, cast(expr, Types.long)), expr) : expr;
+}
+
 function apply(action: Action, { name, expr, type }: Member, path: readonly Step[]): NamedExpr[] {
-  const options: Member[] =
-    type.kind === 'choice'
-      ? type.options.map((option) => ({ name: option.kind, type: option, expr: fieldOf(expr, option.kind) }))
-      : [{ name: type.kind, type, expr }];
+  const options = optionsOf(expr, type);
   switch (action.verb) {
     case 'cast':
       return [{ name, expr: audited(expr, cast(expr, action.type), pathText(path)) }];
-    case 'project': {
-      // Numbers of different widths are one option here, where Glue would have had an int beside a double.
-      const kept =
-        options.find((option) => option.type.kind === action.type.kind) ??
-        options.find((option) => isNumeric(option.type) && isNumeric(action.type));
-      return [{ name, expr: audited(expr, cast(kept?.expr ?? literal(null), action.type), pathText(path)) }];
-    }
+    case 'project':
+      return [{ name, expr: audited(expr, cast(valuesOfType(options, action.type), action.type), pathText(path)) }];
     case 'make_cols':
       return options.map((option) => ({ name: `${name}_${option.name}`, expr: option.expr }));
     case 'make_struct':

@@ -1,5 +1,7 @@
 import { Column, columnExpr, valueExpr } from '../column.js';
+import { invalidArgument } from '../errors.js';
 import { allOf, call, type Expr, literal } from '../expr.js';
+import { isRecord } from '../infer-type.js';
 import { filter, type Plan } from '../plan.js';
 import { oneOf } from '../suggest.js';
 import type { Value } from '../values.js';
@@ -16,6 +18,9 @@ export function splitRows(input: Plan, test: Comparisons | Column): [Plan, Plan]
 }
 
 function comparisonsOf(comparisons: Comparisons): Expr[] {
+  const all = isRecord(comparisons) ? Object.values(comparisons) : [];
+  if (all.length === 0 || !all.every((tests) => isRecord(tests) && Object.keys(tests).length > 0))
+    throw invalidArgument('splitRows needs a test', "Pass a condition, or comparisons such as { qty: { '=': 2 } }.");
   return Object.entries(comparisons).flatMap(([name, tests]) =>
     Object.entries(tests).map(([operator, value]) =>
       call(oneOf('A comparison', operator, OPERATORS), columnExpr(name), valueExpr(value)),

@@ -3,22 +3,28 @@ import { typeMismatch } from '../column-errors.js';
 import { splitPath, withName } from '../column-path.js';
 import { checkMaxErrors } from '../error-record.js';
 import { invalidArgument, quoted } from '../errors.js';
-import { audited, cast } from '../expr.js';
+import { audited, cast, type Expr, literal } from '../expr.js';
+import { isRecord } from '../infer-type.js';
 import { type Plan, type RowFunction, rewrite } from '../plan.js';
 import { checkOptionNames, oneOf } from '../suggest.js';
 import { parseFields, typeName } from '../type-names.js';
 import type { Field } from '../types.js';
 import { withIdentity } from '../user-function.js';
 import { narrowLong, type Row, setField, type Value } from '../values.js';
+import { counterpart } from '../widen.js';
 import {
   columnMembers,
   editMembers,
   findPath,
+  type Member,
   memberAt,
   pathText,
   type Step,
   samePath,
   selectMembers,
+  structMembers,
+  structOf,
+  unlessNull,
 } from './members.js';
 
 export interface UnboxOptions {
@@ -41,7 +47,15 @@ export function unbox(input: Plan, path: string, format: 'json' | 'csv', options
   oneOf("unbox's format", format, ['json', 'csv']);
   checkOptionNames('unbox', options, ['separator', 'escaper', 'withHeader', 'skipFirst', 'schema', 'maxErrors']);
   const schema = options.schema === undefined ? undefined : parseFields(options.schema);
-  const parse = format === 'json' ? parseJson : (text: string): Value => parseCsv(text, options, schema);
+  for (const name of ['separator', 'escaper'] as const) {
+    if (options[name] !== undefined && options[name].length !== 1)
+      throw invalidArgument(`unbox's ${name} cannot be ${quoted(String(options[name]))}`, 'Give one character.');
+  }
+  const parse = (text: string): Value => {
+    const value = format === 'json' ? parseJson(text) : parseCsv(text, options, schema);
+    if (schema && value !== null && !isRecord(value)) throw invalidArgument('Expected an object, as the schema says');
+    return value;
+  };
   const code = (row: Row): Row => {
     replaceAt(row, path, (value) =>
       parse(typeof value === 'string' ? value : Buffer.from(value as Uint8Array).toString()),
@@ -63,12 +77,22 @@ export function unbox(input: Plan, path: string, format: 'json' | 'csv', options
   });
 }
 
+/** The schema's fields are there even if no value had them, so that a quiet day gives the same columns. Others follow. */
 function castFields(input: Plan, parent: readonly Step[], schema: readonly Field[]): Plan {
-  return rewrite('unbox', input, 'passed', (fields) => {
-    const members = editMembers(columnMembers(fields), ({ name, expr }, path) => {
-      const wanted = schema.find((field) => samePath(path, [...parent, field.name]));
-      return wanted && [{ name, expr: audited(expr, cast(expr, wanted.type), pathText(path)) }];
+  const shaped = ({ expr, type }: Member): Expr => {
+    const found = type.kind === 'struct' ? structMembers(expr, type) : [];
+    const sources = schema.map(({ name }) => counterpart(name, found, schema));
+    const declared = schema.map(({ name, type: wanted }, at) => {
+      const value = sources[at]?.expr ?? literal(null);
+      return { name, expr: audited(value, cast(value, wanted), pathText([...parent, name])) };
     });
+    const others = found.filter((member) => !sources.includes(member));
+    return unlessNull(expr, structOf([...declared, ...others]));
+  };
+  return rewrite('unbox', input, 'passed', (fields) => {
+    const members = editMembers(columnMembers(fields), (member, path) =>
+      samePath(path, parent) ? [{ name: member.name, expr: shaped(member) }] : undefined,
+    );
     return selectMembers(input, fields, members);
   });
 }

@@ -1,4 +1,5 @@
-import { type DataType, Types } from '../../../transforms/types.js';
+import { type DataType, innerTypes, Types } from '../../../transforms/types.js';
+import { recordJson, textSql } from '../../write/text-sql.js';
 import { fieldSql, unlessNull } from '../fragments.js';
 import { bind, filterList, mapList, share, type Variables } from '../share.js';
 
@@ -32,7 +33,7 @@ export function toText(sql: string, type: DataType, call: Variables): string {
       });
     case 'choice':
       return share(call, [sql], (choice) => {
-        return `coalesce(${type.options.map((option) => toText(fieldSql(choice, option.kind), option, call)).join(', ')})`;
+        return `coalesce(${type.options.map((option) => optionText(fieldSql(choice, option.kind), option, call)).join(', ')})`;
       });
     case 'vector':
       return share(call, [sql], (vector) => {
@@ -45,6 +46,13 @@ export function toText(sql: string, type: DataType, call: Variables): string {
     default:
       return `CAST(${sql} AS VARCHAR)`;
   }
+}
+
+/** Spark has no choices, so their values are spelt as a JSON record had them: `7`, not `7.0`, and objects with their keys. */
+function optionText(sql: string, type: DataType, call: Variables): string {
+  if (innerTypes(type).length > 0) return recordJson(sql, type);
+  if (type.kind !== 'double') return toText(sql, type, call);
+  return `regexp_replace(${textSql(sql, type)}, '\\.0$', '')`;
 }
 
 /** The texts of a list that are not null, with a separator between them. */
