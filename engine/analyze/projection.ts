@@ -16,7 +16,9 @@ export function selectOutputs(compiler: Compiler, outputs: readonly Expr[]): Rel
       const source = sourceOf(compiler, output);
       const id = /^c\d+$/.test(sql) && !isOuterColumn(compiler, sql) ? sql : compiler.step.builder.newId(type);
       if (id !== sql) computed.push({ id, sql });
-      return [{ ...source, name: outputName(compiler, output), id, type, metadata, isJoinKey: undefined }];
+      const name = outputName(compiler, output);
+      // Spelt out, since a spread is slow enough to show when a thousand columns each get a step.
+      return [{ name, id, type, metadata, qualifier: source?.qualifier, lineage: source?.lineage }];
     });
 
   const { result, relation } = compiler;
