@@ -2,6 +2,7 @@ import type { Lake } from '../../storage/lake.js';
 import { isUnder } from '../../storage/locations.js';
 import { invalidArgument } from '../../transforms/errors.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
+import { checkSecretReference } from '../secrets/secrets.js';
 
 /** Things in or beyond the lake. `database.*` is every table of a database, and `*` every model. */
 export interface Resources {
@@ -29,6 +30,8 @@ export function checkAccess(access: Access): Access {
       ...(use === 'read' ? ['secrets'] : []),
     ]);
     for (const [kind, names] of Object.entries(resources ?? {})) {
+      if (kind === 'secrets' && Array.isArray(names))
+        for (const name of names) checkSecretReference(String(name).replace(/\*$/, 'x'));
       if (names === undefined || (Array.isArray(names) && names.every((name) => typeof name === 'string'))) continue;
       throw invalidArgument(`access.${use}.${kind} must be a list of names`, `Write ${kind}: ['name'].`);
     }

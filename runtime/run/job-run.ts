@@ -232,6 +232,7 @@ export class JobRun implements Owner {
 
   private async runGraph(environment: Environment): Promise<void> {
     const { lake } = this.settings;
+    await environment.secrets.learn(grantsOf(this.definition, this.nodes));
     for (const node of this.nodes.filter((each) => each.kind === 'sink')) {
       const { path, mode = 'append' } = node.options;
       await checkDestination(lake, lake.resolve(path), mode).catch((thrown) =>

@@ -7,6 +7,7 @@ import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { toStoredJson } from '../../storage/stored-json.js';
 import { maskedErrorRecord } from '../../transforms/error-record.js';
+import { maskedJson } from '../../transforms/secret-mask.js';
 import { maskedEntry } from '../context/logger.js';
 import type { LogEntry } from '../context/observer.js';
 import { RUN_FORMAT_VERSION, type RunRecord } from './run-record.js';
@@ -75,6 +76,8 @@ export class RunJournal {
       this.lines = this.lines.slice(count);
       this.partsWritten++;
     }
-    await this.lake.store.put(joinLocation(this.folder, 'run.json'), toStoredJson(this.current(), RUN_FORMAT_VERSION));
+    const record = this.current();
+    const masked = { ...record, args: maskedJson(record.args), metrics: maskedJson(record.metrics) };
+    await this.lake.store.put(joinLocation(this.folder, 'run.json'), toStoredJson(masked, RUN_FORMAT_VERSION));
   }
 }

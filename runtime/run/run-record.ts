@@ -30,6 +30,8 @@ export interface StageRecord {
   reused?: number;
   /** How many attempts failed, and were made again. */
   retried?: number;
+  /** The time that its tasks took on workers, added up. Absent if the driver ran them all. */
+  workerSeconds?: number;
   seconds?: number;
 }
 

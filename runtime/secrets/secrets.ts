@@ -1,6 +1,7 @@
 import { clientSettings, faultOf, isSwitchedOn, serviceError } from '../../storage/aws-client.js';
 import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
 import { rememberSecret } from '../../transforms/secret-mask.js';
+import type { Access } from '../context/access.js';
 import { maskOutput } from './mask-output.js';
 
 const SWITCH = 'MASTIC_SECRETS_MANAGER';
@@ -31,6 +32,15 @@ export class Secrets {
     this.values.set(reference, value);
     value.catch(() => this.values.delete(reference));
     return value;
+  }
+
+  /**
+   * Reads the secrets that a job declares by name, so that this process masks one that another process has put into the
+   * rows. One that cannot be read fails the job only if it is asked for.
+   */
+  async learn(grants: readonly Access[]): Promise<void> {
+    const references = grants.flatMap(({ read }) => read?.secrets ?? []).filter((name) => !name.endsWith('*'));
+    await Promise.allSettled(references.map((reference) => this.get(reference)));
   }
 }
 

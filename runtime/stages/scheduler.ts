@@ -1,11 +1,12 @@
 import { RowRejected } from '../../engine/execute/query-calls.js';
 import type { Operator, Origin } from '../../engine/query/operator.js';
 import { inParallel } from '../../storage/in-parallel.js';
-import { isUnder, joinLocation } from '../../storage/locations.js';
+import { baseName, isUnder, joinLocation } from '../../storage/locations.js';
 import type { Location, ObjectStore } from '../../storage/store.js';
 import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import { MasticError } from '../../transforms/errors.js';
 import type { Json } from '../../transforms/json.js';
+import { maskedEntry } from '../context/logger.js';
 import type { Observer } from '../context/observer.js';
 import type { LostTask, TaskExecutor } from '../executors/task-executor.js';
 import type { StageRecord } from '../run/run-record.js';
@@ -130,6 +131,8 @@ export class Scheduler {
       record.tasks = slots.length;
     }
     record.seconds = Math.round(performance.now() - started) / 1000;
+    const times = slots.flatMap(({ isOnDriver, result }) => (isOnDriver ? [] : (result?.seconds ?? 0)));
+    if (times.length > 0) record.workerSeconds = Math.round(times.reduce((sum, time) => sum + time) * 1000) / 1000;
     return { results: slots.map((slot) => slot.result as TaskResult<Output>), origins: stage.origins };
   }
 
@@ -191,8 +194,10 @@ export class Scheduler {
       slot.result = await this.read<TaskResult>(resultLocation(slot.location));
       return slot.result ? undefined : this.read<TaskFailure>(failureLocation(slot.location));
     });
-    for (const [at, { result }] of slots.entries())
-      for (const entry of (result ?? failures[at])?.log ?? []) observer.log?.(entry);
+    for (const [at, { result, location }] of slots.entries()) {
+      const task = baseName(location).replace(/\.json$/, '');
+      for (const entry of (result ?? failures[at])?.log ?? []) observer.log?.({ ...maskedEntry(entry), task });
+    }
     const final = failures.find((failure) => failure && isFinal(failure));
     if (final) throw errorOf(final, stage.origins);
 

@@ -6,11 +6,12 @@ import { enterFunctionScope, type FunctionScope, sourceHash } from '../../transf
 import { Context } from '../context/context.js';
 import { Environment } from '../context/environment.js';
 import type { LogEntry } from '../context/observer.js';
-import { buildGraph, GRAPH_SCOPE } from '../job/build-graph.js';
+import { buildGraph, GRAPH_SCOPE, grantsOf } from '../job/build-graph.js';
 import type { Job } from '../job/define-job.js';
 import { buildSteps } from '../job/define-workflow.js';
 import type { GraphNode, NodeOutput } from '../job/graph.js';
 import type { LoadedDefinition } from '../job/load-definition.js';
+import { Secrets } from '../secrets/secrets.js';
 import type { FunctionName, InputShape, PinnedRun, Stage } from './task.js';
 
 const never = (): Promise<never> => new Promise(() => undefined);
@@ -19,6 +20,7 @@ const never = (): Promise<never> => new Promise(() => undefined);
 export class JobFunctions {
   private readonly scopes = new Map<string | undefined, FunctionScope>();
   private readonly nodes: readonly GraphNode[];
+  private readonly secretsLearnt: Promise<void>;
   private environment: Environment | undefined;
   private isReplaying = false;
 
@@ -37,10 +39,12 @@ export class JobFunctions {
     const scope = { node: GRAPH_SCOPE, made: [] };
     this.nodes = buildGraph(job as Job, run.args, scope);
     this.scopes.set(undefined, functions).set(GRAPH_SCOPE, scope);
+    this.secretsLearnt = new Secrets().learn(grantsOf(job as Job, this.nodes));
   }
 
   /** The object that wraps the function. */
   async find({ node, order, hash }: FunctionName & { kind: 'user' }, shapes: Stage['inputShapes']): Promise<object> {
+    await this.secretsLearnt;
     const scope = this.scopes.get(node) ?? (await this.replay(node as string, shapes[node as string]));
     const made = scope.made[order];
     if (made && sourceHash(made.code) === hash) return made.owner;

@@ -1,6 +1,7 @@
 import { explainFailure } from '../../engine/execute/duckdb-errors.js';
 import { RowRejected } from '../../engine/execute/query-calls.js';
 import { MasticError } from '../../transforms/errors.js';
+import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { LogEntry } from '../context/observer.js';
 import { asMasticError } from '../job/user-errors.js';
 import { summaryOf } from '../run/run-record.js';
@@ -15,7 +16,7 @@ export function failureOf(thrown: unknown, memoryBytes: number, log: readonly Lo
   if (isTooBig || /no space left on device|ENOSPC/i.test(error.message))
     return { kind: 'memory', error: summaryOf(error), log };
   if (explained !== thrown && !/^IO Error/.test((thrown as Error).message))
-    return { kind: 'query', message: (thrown as Error).message, log };
+    return { kind: 'query', message: maskSecrets((thrown as Error).message), log };
   const isPermanent = thrown instanceof MasticError && !thrown.retryable;
   return { kind: isPermanent ? 'permanent' : 'passing', error: summaryOf(error), log };
 }

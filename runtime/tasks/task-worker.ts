@@ -11,6 +11,7 @@ import { parentOf } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import { MasticError } from '../../transforms/errors.js';
+import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { LogEntry } from '../context/observer.js';
 import type { TaskState } from '../executors/task-executor.js';
 import type { LoadedDefinition } from '../job/load-definition.js';
@@ -104,6 +105,7 @@ export class TaskWorker {
 
   private async attempt(location: Location): Promise<void> {
     const { database, dispatchers } = await this.warmUp();
+    const started = performance.now();
     const task = await this.read<Task>(location);
     const stage = await this.stageAt(task.stage);
     // The store of the run's own lake follows a source file that a commit has moved.
@@ -117,10 +119,12 @@ export class TaskWorker {
     const output = await perform(attempt, stage, task);
     const tallies = await inParallel(ledger.tallies, async (tally) => ({
       ...tally.summary,
+      firstLost: tally.firstLost && maskSecrets(tally.firstLost),
       origin: Number(tally.origin.key),
       errors: tally.errorFile === undefined ? undefined : await attempt.putObject(tally.errorFile),
     }));
-    const result: TaskResult = { output, tallies, log: this.takeLog() };
+    const seconds = (performance.now() - started) / 1000;
+    const result: TaskResult = { output, tallies, seconds, log: this.takeLog() };
     // A second attempt's files are never read, and go with the rest of the run's scratch.
     await lake.store.putIfAbsent(resultLocation(location), toStoredJson(result, TASK_FORMAT_VERSION));
   }

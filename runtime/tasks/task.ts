@@ -117,6 +117,8 @@ export interface Outputs {
 /** Stored by conditional put, so only one attempt at a task ever counts. */
 export interface TaskResult<Output = Outputs[Work['kind']]> {
   readonly output: Output;
+  /** How long the attempt took. */
+  readonly seconds: number;
   readonly tallies: readonly (TallySummary & { readonly origin: number; readonly errors?: ObjectInfo })[];
   readonly log: readonly LogEntry[];
 }
