@@ -3,6 +3,7 @@ import { BOOKMARK_OPTIONS, type JobBookmarkOption } from '../../runtime/bookmark
 import { usageError } from '../../runtime/job/arguments.js';
 import type { RunSettings } from '../../runtime/run/job-run.js';
 import type { RunResult } from '../../runtime/run/run-job.js';
+import { stopSignal } from '../../runtime/run/stop.js';
 import { scalingOf } from '../../runtime/stages/scaling.js';
 import type { MasticError } from '../../transforms/errors.js';
 import { addJobCommand, type Invocation } from '../job-command.js';
@@ -100,18 +101,4 @@ async function execute(definition: Invocation<RunFlags>['definition'], settings:
 /** The job's own `console.log` must not end up inside the JSON. */
 function keepStandardOutputFree(): void {
   globalThis.console = new console.Console(process.stderr);
-}
-
-/**
- * Ends the run in good order on Ctrl-C, and on an error that the job's code threw where nothing awaits it. A second
- * Ctrl-C ends the process at once.
- */
-function stopSignal(): AbortSignal {
-  const controller = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort());
-  process.on('uncaughtException', (error) => controller.abort(error));
-  process.once('beforeExit', () =>
-    controller.abort(new Error('The job is waiting for a promise that nothing will ever settle')),
-  );
-  return controller.signal;
 }

@@ -13,6 +13,7 @@ import { parseFields } from '../../transforms/type-names.js';
 import type { Row } from '../../transforms/values.js';
 import { createModelAccess, type ModelAccess } from '../models.js';
 import { createReport, type Report } from '../report/report.js';
+import { checkRunProperties, type RunProperties } from '../run/run-properties.js';
 import { checkSecretReference } from '../secrets/secrets.js';
 import { type CatalogAccess, createCatalogAccess } from './catalog-access.js';
 import type { Environment } from './environment.js';
@@ -69,6 +70,17 @@ export class Context {
   get now(): Date {
     return new Date(this.environment.owner.now);
   }
+
+  /** In a workflow: its run properties, as they stood when this job began. Elsewhere there are none. */
+  get runProperties(): RunProperties {
+    return Object.freeze({ ...this.environment.owner.runProperties });
+  }
+
+  /** Sets a run property for the later steps of the workflow, if this run succeeds. */
+  readonly setRunProperty = (name: string, value: string): void => {
+    checkRunProperties({ [name]: value });
+    this.environment.setRunProperties.set(name, value);
+  };
 
   /** A frame of these rows. `schema`, such as `'id long, day date'`, gives the types; otherwise they are inferred. */
   readonly fromRows = (rows: Iterable<object>, options: { readonly schema?: string } = {}): DynamicFrame => {

@@ -14,6 +14,7 @@ import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { RunCommit } from '../commit/run-commit.js';
 import type { Arguments } from '../job/arguments.js';
 import { CollectedItems } from '../report/collected-items.js';
+import type { RunProperties } from '../run/run-properties.js';
 import { Secrets } from '../secrets/secrets.js';
 import { FanOut } from '../stages/fan-out.js';
 import type { Scaling } from '../stages/scaling.js';
@@ -30,6 +31,7 @@ export interface Owner {
   readonly runId: string;
   readonly now: Date;
   readonly args?: Arguments;
+  readonly runProperties?: RunProperties;
   /** Where workers find the job. Without it, the user's functions run on the driver. */
   readonly code?: JobCode;
   readonly scaling?: Scaling;
@@ -59,6 +61,7 @@ export class Environment {
   readonly engine: Engine;
   readonly fanOut: FanOut;
   readonly metrics = new Map<string, number>();
+  readonly setRunProperties = new Map<string, string>();
   readonly warnings = new Set<string>();
   readonly secrets = new Secrets();
   readonly reportItems = new CollectedItems();

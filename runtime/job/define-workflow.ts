@@ -1,5 +1,6 @@
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 import { checkOptionNames } from '../../transforms/suggest.js';
+import { checkRunProperties, type RunProperties } from '../run/run-properties.js';
 import {
   type ArgumentSpecs,
   type Arguments,
@@ -17,7 +18,10 @@ import { asMasticError } from './user-errors.js';
 export type WorkflowOptions<Specs extends ArgumentSpecs> = Pick<
   JobOptions<Specs>,
   'name' | 'description' | 'args' | 'triggers'
->;
+> & {
+  /** The texts that each run starts with. Jobs read them as `ctx.runProperties`, and change them for later steps. */
+  readonly runProperties?: RunProperties;
+};
 
 /** A workflow, as a file's default export. */
 export interface Workflow<Specs extends ArgumentSpecs = ArgumentSpecs> extends WorkflowOptions<Specs> {
@@ -107,13 +111,14 @@ export function defineWorkflow<const Specs extends ArgumentSpecs = Record<never,
   options: WorkflowOptions<Specs>,
   build: (workflow: WorkflowBuilder, args: ArgumentsOf<Specs>) => void,
 ): Workflow<Specs> {
-  checkOptionNames('defineWorkflow', options, ['name', 'description', 'args', 'triggers']);
+  checkOptionNames('defineWorkflow', options, ['name', 'description', 'args', 'triggers', 'runProperties']);
   if (typeof build !== 'function')
     throw invalidArgument(
       'defineWorkflow takes its options, then a function',
       'Write defineWorkflow({ name }, (workflow, args) => { … }).',
     );
   checkArgumentSpecs(options.args ?? {});
+  checkRunProperties(options.runProperties ?? {});
   return Object.freeze({
     ...options,
     kind: 'workflow',

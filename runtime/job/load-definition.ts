@@ -33,11 +33,15 @@ export async function loadDefinition(nameOrPath: string): Promise<LoadedDefiniti
   throw unknownDefinition(nameOrPath);
 }
 
-async function loadFile(file: string): Promise<LoadedDefinition> {
+/** A file that `isBuilt` is plain JavaScript, and is imported as it is. */
+export async function loadFile(
+  file: string,
+  { isBuilt = dirname(file) === SHIPPED_JOBS } = {},
+): Promise<LoadedDefinition> {
   const functions: FunctionScope = { made: [] };
   const leaveScope = enterFunctionScope(functions);
   try {
-    const module = await (dirname(file) === SHIPPED_JOBS ? import(pathToFileURL(file).href) : importScript(file));
+    const module = await (isBuilt ? import(pathToFileURL(file).href) : importScript(file));
     // A CommonJS file's `exports.default` is one level further in.
     const definition = module.default?.kind ? module.default : module.default?.default;
     if (['job', 'workflow', 'crawler'].includes(definition?.kind)) return { definition, file, functions };

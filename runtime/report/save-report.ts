@@ -5,7 +5,7 @@ import { toStoredJson } from '../../storage/stored-json.js';
 import type { ErrorRecord } from '../../transforms/error-record.js';
 import { maskedJson } from '../../transforms/secret-mask.js';
 import type { Environment } from '../context/environment.js';
-import type { RunRecord } from '../run/run-record.js';
+import { type RunRecord, runFolder } from '../run/run-record.js';
 import { NO_CONTENT, REPORT_FORMAT_VERSION, type ReportContent } from './items.js';
 import { reportPages } from './report-pages.js';
 
@@ -36,4 +36,9 @@ export async function saveReport(lake: Lake, folder: Location, run: RunRecord, c
     await lake.store.put(contentLocation(folder), toStoredJson(content, REPORT_FORMAT_VERSION));
   await lake.store.put(reportLocation(folder), await (await reportPages()).runPage(maskedJson(run), content));
   return lake.toStored(reportLocation(folder));
+}
+
+/** The record of a run that no job's driver ended, with its report. A report that cannot be saved changes nothing. */
+export async function withReport(lake: Lake, run: RunRecord): Promise<RunRecord> {
+  return { ...run, report: await saveReport(lake, runFolder(lake, run.job, run.runId), run).catch(() => undefined) };
 }

@@ -8,11 +8,12 @@ import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import { countText } from '../../transforms/count-text.js';
 import { MasticError } from '../../transforms/errors.js';
 import { RUN_FORMAT_VERSION, type RunRecord, runFolder } from './run-record.js';
+import { thisProcess } from './this-process.js';
 
 /** Says that a run is under way, and who drives it. */
 interface Marker {
   readonly runId: string;
-  readonly host: string;
+  readonly host?: string;
   readonly pid: number;
 }
 
@@ -32,7 +33,7 @@ const markerLocation = (lake: Lake, job: string, runId: string): Location =>
 export async function admit(lake: Lake, job: string, runId: string, limit: number): Promise<void> {
   const own = markerLocation(lake, job, runId);
   for (let tries = 1; ; tries++) {
-    await lake.store.put(own, toStoredJson({ runId, host: hostname(), pid: process.pid } satisfies Marker));
+    await lake.store.put(own, toStoredJson({ runId, host: thisProcess()?.host, pid: process.pid } satisfies Marker));
     const others = await activeRuns(lake, job, runId);
     if (others.length < limit) return;
     await release(lake, job, runId);

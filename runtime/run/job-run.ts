@@ -3,6 +3,7 @@ import type { FileSet } from '../../engine/read/dataset.js';
 import type { Lake } from '../../storage/lake.js';
 import { type MasticError, messageOf, quoted } from '../../transforms/errors.js';
 import type { SourceSpec } from '../../transforms/plan.js';
+import { maskedJson } from '../../transforms/secret-mask.js';
 import type { JobBookmarkOption } from '../bookmarks/bookmark-option.js';
 import { BookmarkedGraph } from '../bookmarks/bookmarked-graph.js';
 import { RunBookmark } from '../bookmarks/run-bookmark.js';
@@ -27,6 +28,7 @@ import { checkErrorLimits, checkSomethingSurvived } from './error-limits.js';
 import { GraphRunner } from './graph-runner.js';
 import { newRunId } from './run-id.js';
 import { RunJournal } from './run-journal.js';
+import type { RunProperties } from './run-properties.js';
 import {
   type NodeRecord,
   type RunRecord,
@@ -37,6 +39,7 @@ import {
   summaryOf,
 } from './run-record.js';
 import { RunTrace } from './run-trace.js';
+import { whileWatchingForStop } from './stop.js';
 import { untilAborted } from './until-aborted.js';
 
 export interface RunSettings {
@@ -54,6 +57,8 @@ export interface RunSettings {
   readonly timedFrom?: Date;
   /** For a run that repeats a failed one: which retry it is, from 1, and the run before it. */
   readonly retry?: RunRecord['retry'];
+  /** In a step of a workflow: as they stand when it begins. */
+  readonly runProperties?: RunProperties;
   /** Overrides the job's own `bookmark`. */
   readonly jobBookmarkOption?: JobBookmarkOption;
   /** Stops the run, unless it is already committing. */
@@ -68,6 +73,7 @@ export class JobRun implements Owner {
   readonly args: Arguments;
   readonly code: JobCode | undefined;
   readonly scaling: Scaling | undefined;
+  readonly runProperties: RunProperties | undefined;
   readonly remember = true;
   readonly isRestartable: boolean;
   isResumed = false;
@@ -102,6 +108,7 @@ export class JobRun implements Owner {
     this.args = settings.args;
     this.code = settings.code;
     this.scaling = scaling;
+    this.runProperties = settings.runProperties;
     this.nodes = buildGraph(definition, settings.args);
     this.nodeRecords = this.nodes.map(({ name, kind, inputs }) => ({
       name,
@@ -158,10 +165,8 @@ export class JobRun implements Owner {
     const environment = await Environment.open(lake, this, database);
     this.environment = environment;
     try {
-      await untilAborted(this.runGraph(environment), signal, {
-        minutes: this.definition.timeout,
-        from: this.settings.timedFrom ?? this.now,
-      });
+      const limit = { minutes: this.definition.timeout, from: this.settings.timedFrom ?? this.now };
+      await whileWatchingForStop(lake, this, signal, (stop) => untilAborted(this.runGraph(environment), stop, limit));
       checkSomethingSurvived(this.definition, this.nodes, environment.engine.ledger);
       await this.journal.saveErrorRecords(environment.engine);
       this.isCommitting = true;
@@ -310,6 +315,9 @@ export class JobRun implements Owner {
       committing: this.isCommitting && this.state !== 'SUCCEEDED' ? Object.fromEntries(outputs) : undefined,
       errorRecords: environment?.engine.ledger.errorCount ?? 0,
       stages: environment?.fanOut.stages ?? [],
+      runProperties: environment?.setRunProperties.size
+        ? maskedJson(Object.fromEntries(environment.setRunProperties))
+        : undefined,
       warnings: [...(environment?.warnings ?? [])],
       error: error && summaryOf(error),
     };

@@ -1,10 +1,11 @@
 import type { Lake } from '../../storage/lake.js';
 import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
-import { getStoredJson } from '../../storage/stored-json.js';
+import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import type { MasticError } from '../../transforms/errors.js';
 import type { Access } from '../context/access.js';
 import type { Arguments } from '../job/arguments.js';
+import type { RunProperties } from './run-properties.js';
 
 export const RUN_FORMAT_VERSION = 1;
 
@@ -35,6 +36,13 @@ export interface StageRecord {
   seconds?: number;
 }
 
+/** A step of a workflow's run. It is `SKIPPED` if one that it waits for did not succeed. */
+export interface StepRecord {
+  readonly name: string;
+  readonly state: RunState | 'SKIPPED';
+  readonly runId?: string;
+}
+
 export type ErrorSummary = Pick<MasticError, 'code' | 'message' | 'hint' | 'node' | 'line'>;
 
 export const summaryOf = ({ code, message, hint, node, line }: MasticError): ErrorSummary => ({
@@ -45,7 +53,15 @@ export const summaryOf = ({ code, message, hint, node, line }: MasticError): Err
   line,
 });
 
-export const stateAfter = ({ code }: MasticError): RunState =>
+export const STOPPED: ErrorSummary = {
+  code: 'STOPPED',
+  message: 'The run was stopped',
+  hint: 'Nothing was written.',
+  node: undefined,
+  line: undefined,
+};
+
+export const stateAfter = ({ code }: ErrorSummary): RunState =>
   code === 'STOPPED' || code === 'TIMEOUT' ? code : 'FAILED';
 
 /** What is kept of a run, as `run.json` in its folder. Paths in the lake are relative to it. */
@@ -73,8 +89,12 @@ export interface RunRecord {
   readonly error?: ErrorSummary;
   /** The paths, tables and models that it read and wrote. */
   readonly touched?: Access;
-  /** Where its driver runs, so that a reader can tell if it has died. */
+  /** Where its driver runs, so that a reader can tell if it has died. A deployed run's end is always recorded. */
   readonly process?: { readonly host: string; readonly id: number };
+  /** Of a workflow's run: those that have started, and at its end all. */
+  readonly steps?: readonly StepRecord[];
+  /** The run properties that it set. */
+  readonly runProperties?: RunProperties;
   /** Its `report.html`, once it has ended. */
   readonly report?: string;
 }
@@ -84,4 +104,25 @@ export const runFolder = (lake: Lake, job: string, runId: string): Location => l
 
 export function readRunRecord(lake: Lake, job: string, runId: string): Promise<RunRecord | undefined> {
   return getStoredJson(lake.store, joinLocation(runFolder(lake, job, runId), 'run.json'), RUN_FORMAT_VERSION);
+}
+
+export function writeRunRecord(lake: Lake, record: RunRecord): Promise<void> {
+  const location = joinLocation(runFolder(lake, record.job, record.runId), 'run.json');
+  return lake.store.put(location, toStoredJson(record, RUN_FORMAT_VERSION));
+}
+
+/** The record of a run that has done nothing yet. */
+export function emptyRecord(job: string, runId: string, now: Date, args: Arguments): RunRecord {
+  const nothing = { seconds: 0, nodes: [], metrics: {}, outputs: {}, errorRecords: 0, stages: [], warnings: [] };
+  return { runId, job, state: 'RUNNING', args, startedAt: now.toISOString(), ...nothing };
+}
+
+/** The record of a run that ends now. */
+export function endedRecord(record: RunRecord, state: RunState, error?: ErrorSummary): RunRecord {
+  const now = new Date();
+  const seconds = (now.getTime() - Date.parse(record.startedAt)) / 1000;
+  const nodes = record.nodes.map(
+    (node): NodeRecord => (node.state === 'RUNNING' ? { ...node, state: 'FAILED' } : node),
+  );
+  return { ...record, state, endedAt: now.toISOString(), seconds, nodes, error };
 }

@@ -1,4 +1,3 @@
-import { hostname } from 'node:os';
 import type { Engine } from '../../engine/engine.js';
 import type { Lake } from '../../storage/lake.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
@@ -6,6 +5,7 @@ import type { Plan } from '../../transforms/plan.js';
 import type { Access, Resources } from '../context/access.js';
 import type { GraphNode } from '../job/graph.js';
 import type { NodeRecord, RunRecord } from './run-record.js';
+import { thisProcess } from './this-process.js';
 
 /** Notes what a run touches, and the row counts that it learns in passing. It never reads anything to get one. */
 export class RunTrace {
@@ -45,7 +45,7 @@ export class RunTrace {
         rows: this.rowsOf(this.plans.get(record.name), engine),
       })),
       touched: { read: listed('read'), write: listed('write') },
-      process: { host: hostname(), id: process.pid },
+      process: thisProcess(),
     };
   }
 

@@ -1,121 +1,104 @@
-import { crawl } from '../../crawler/crawl.js';
-import { Database } from '../../engine/database.js';
-import { createReader } from '../../engine/read/index.js';
-import { countText } from '../../transforms/count-text.js';
 import type { MasticError } from '../../transforms/errors.js';
-import { createLogger } from '../context/logger.js';
 import type { Observer } from '../context/observer.js';
-import type { Crawler } from '../job/define-crawler.js';
 import { buildSteps, type PlannedStep, type Workflow } from '../job/define-workflow.js';
 import { asMasticError } from '../job/user-errors.js';
+import { withReport } from '../report/save-report.js';
+import { runCrawler } from './crawler-run.js';
 import type { RunSettings } from './job-run.js';
 import { runWithRetries } from './retries.js';
 import { newRunId } from './run-id.js';
 import { type RunResult, resultOf } from './run-job.js';
-import { type RunState, stateAfter, summaryOf } from './run-record.js';
-
-export interface StepResult {
-  readonly name: string;
-  /** `SKIPPED` if a step that it waits for did not succeed. */
-  readonly state: RunState | 'SKIPPED';
-  /** Of a job's run. */
-  readonly runId?: string;
-}
+import { RunJournal } from './run-journal.js';
+import { propertiesAfter } from './run-properties.js';
+import { emptyRecord, type RunRecord, runFolder, type StepRecord, summaryOf } from './run-record.js';
+import { whileWatchingForStop } from './stop.js';
+import { thisProcess } from './this-process.js';
+import { qualified, type StepRun, workflowRecord } from './workflow-record.js';
 
 /** A workflow's result has the shape of a job's, with its jobs' metrics and outputs together, and its steps. */
-export type WorkflowResult = RunResult & { readonly steps: readonly StepResult[] };
+export type WorkflowResult = RunResult & { readonly steps: readonly StepRecord[] };
 
 /** Runs each step once those that it waits for have succeeded. A failure stops only what depends on it. */
 export async function runWorkflow(
   workflow: Workflow,
-  settings: RunSettings,
+  { resume, ...settings }: RunSettings,
 ): Promise<{ result: WorkflowResult; error?: MasticError }> {
-  const started = new Date();
-  const steps = buildSteps(workflow, settings.args);
-  const runs = new Map<string, RunResult>();
-  let error: MasticError | undefined;
+  const { lake, args } = settings;
+  const planned = buildSteps(workflow, args);
+  const steps = planned.map(
+    (step): StepRun => ({ name: step.name, kind: 'job' in step ? 'job' : 'crawler', after: step.after }),
+  );
+  const now = resume?.now ?? new Date();
+  const runId = resume?.runId ?? newRunId(now);
+  const own = {
+    ...emptyRecord(workflow.name, runId, now, args),
+    description: workflow.description,
+    process: thisProcess(),
+  };
+  let final: RunRecord | undefined;
+  const journal = new RunJournal(
+    lake,
+    runFolder(lake, own.job, runId),
+    () => final ?? workflowRecord(own, steps, false),
+  );
+  const errors: (MasticError | undefined)[] = [];
 
-  const perform = async (step: PlannedStep): Promise<StepResult> => {
-    const { name } = step;
-    const observer = stepObserver(name, settings.observer);
+  const perform = async (index: number, signal: AbortSignal): Promise<void> => {
+    const step = steps[index];
+    const runProperties = propertiesAfter(
+      workflow.runProperties ?? {},
+      steps.map(({ record }) => record),
+    );
+    const code = settings.code && { ...settings.code, workflow: { args, step: step.name, runProperties } };
+    const observer = stepObserver(step.name, settings.observer, journal);
+    step.state = 'RUNNING';
     try {
-      if ('crawler' in step)
-        return await runCrawler(step.crawler, { ...settings, observer }).then(() => ({ name, state: 'SUCCEEDED' }));
-      const code = settings.code && { ...settings.code, workflow: { args: settings.args, step: name } };
-      const { run, record } = await runWithRetries(step.job, { ...settings, args: step.args, observer, code });
-      runs.set(name, resultOf(settings.lake, record));
-      error ??= run.error && inStep(name, run.error);
-      return { name, state: record.state, runId: record.runId };
+      const { record, error } = await runStep(planned[index], { ...settings, observer, code, runProperties, signal });
+      Object.assign(step, { record, state: record.state });
+      errors[index] = error;
     } catch (thrown) {
-      error ??= inStep(name, asMasticError(thrown));
-      return { name, state: 'FAILED' };
+      const error = asMasticError(thrown);
+      Object.assign(step, { error: summaryOf(error), state: 'FAILED' });
+      errors[index] = error;
     }
   };
-  const pending = new Map<string, Promise<StepResult>>();
-  for (const step of steps) {
-    const ready = Promise.all(step.after.map((name) => pending.get(name))).then((before) =>
-      before.every((each) => each?.state === 'SUCCEEDED'),
-    );
-    pending.set(
-      step.name,
-      ready.then((mayStart) => (mayStart ? perform(step) : { name: step.name, state: 'SKIPPED' })),
-    );
-  }
-  const results = await Promise.all(pending.values());
+  await journal.start(false);
+  await whileWatchingForStop(lake, own, settings.signal, (signal) => inOrder(steps, (index) => perform(index, signal)));
 
-  const finished = steps.flatMap(({ name }) => (runs.has(name) ? [[name, runs.get(name) as RunResult] as const] : []));
-  const result: WorkflowResult = {
-    runId: newRunId(started),
-    job: workflow.name,
-    state: error ? stateAfter(error) : 'SUCCEEDED',
-    seconds: (Date.now() - started.getTime()) / 1000,
-    metrics: merged(finished.map(([name, run]) => [name, run.metrics])),
-    outputs: merged(finished.map(([name, run]) => [name, run.outputs])),
-    errorRecords: finished.reduce((sum, [, run]) => sum + run.errorRecords, 0),
-    stages: finished.flatMap(([, run]) => run.stages),
-    steps: results,
-    ...(error && { error: summaryOf(error) }),
+  const ended = workflowRecord(own, steps, true);
+  final = await withReport(lake, ended);
+  await journal.end();
+  const error = errors.find((each) => each !== undefined);
+  if (error) error.node = ended.error?.node;
+  return { result: { ...resultOf(lake, final), steps: ended.steps ?? [] }, error };
+}
+
+async function inOrder(steps: readonly StepRun[], perform: (index: number) => Promise<void>): Promise<void> {
+  const successes = new Map<string, Promise<boolean>>();
+  const attempt = async (step: StepRun, index: number): Promise<boolean> => {
+    if ((await Promise.all(step.after.map((name) => successes.get(name)))).every(Boolean)) await perform(index);
+    return step.state === 'SUCCEEDED';
   };
-  return { result, error };
+  for (const [index, step] of steps.entries()) successes.set(step.name, attempt(step, index));
+  await Promise.all(successes.values());
 }
 
-const qualified = (step: string, node: string | undefined): string => (node === undefined ? step : `${step}/${node}`);
-
-function inStep(step: string, error: MasticError): MasticError {
-  error.node = qualified(step, error.node);
-  return error;
+async function runStep(step: PlannedStep, settings: RunSettings): Promise<{ record: RunRecord; error?: MasticError }> {
+  if ('crawler' in step) return runCrawler(step.crawler, settings);
+  const { run, record } = await runWithRetries(step.job, { ...settings, args: step.args });
+  return { record, error: run.error };
 }
 
-function stepObserver(step: string, observer: Observer): Observer {
+function stepObserver(step: string, observer: Observer, journal: RunJournal): Observer {
   return {
     print: observer.print,
-    log: (entry) => observer.log?.({ ...entry, node: qualified(step, entry.node) }),
+    log: (own): void => {
+      const entry = { ...own, node: qualified(step, own.node) };
+      journal.log(entry);
+      observer.log?.(entry);
+    },
     progress: (node, message) => observer.progress?.(qualified(step, node), message),
     nodeStarted: (node) => observer.nodeStarted?.(qualified(step, node)),
     nodeEnded: (node, seconds) => observer.nodeEnded?.(qualified(step, node), seconds),
   };
-}
-
-/** A name that two steps use is prefixed with the step's. */
-function merged<T>(parts: readonly (readonly [string, Readonly<Record<string, T>>])[]): Record<string, T> {
-  const isShared = (name: string): boolean => parts.filter(([, values]) => Object.hasOwn(values, name)).length > 1;
-  return Object.fromEntries(
-    parts.flatMap(([step, values]) =>
-      Object.entries(values).map(([name, value]) => [isShared(name) ? `${step}/${name}` : name, value]),
-    ),
-  );
-}
-
-async function runCrawler(crawler: Crawler, { lake, observer, database: options }: RunSettings): Promise<void> {
-  const logger = createLogger(undefined, (entry) => observer.log?.(entry));
-  const database = await Database.open(options);
-  try {
-    const { tables, warnings } = await crawl(lake, createReader(database, lake, { remember: true }), crawler.options);
-    for (const warning of warnings) logger.warn(warning);
-    logger.info(
-      `Crawled ${countText(tables.length, 'table')}: ${tables.map((table) => `${table.database}.${table.name}`).join(', ')}`,
-    );
-  } finally {
-    await database.close();
-  }
 }

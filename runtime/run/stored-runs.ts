@@ -70,7 +70,7 @@ export class StoredRuns {
 }
 
 function isLost({ state, startedAt, seconds, process: own }: RunRecord): boolean {
-  if (state !== 'RUNNING') return false;
+  if (state !== 'RUNNING' || own === undefined) return false;
   const silence = (Date.now() - Date.parse(startedAt)) / 1000 - seconds;
-  return silence > LONGEST_SILENCE_SECONDS[own?.host !== hostname() ? 'unknown' : isAlive(own.id) ? 'alive' : 'gone'];
+  return silence > LONGEST_SILENCE_SECONDS[own.host !== hostname() ? 'unknown' : isAlive(own.id) ? 'alive' : 'gone'];
 }

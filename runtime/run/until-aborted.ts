@@ -1,4 +1,5 @@
 import { MasticError } from '../../transforms/errors.js';
+import { STOPPED } from './run-record.js';
 
 /** Waits for `work`, but fails at the timeout, or as soon as the signal is aborted: with its reason, if it has one. */
 export async function untilAborted(
@@ -15,11 +16,7 @@ export async function untilAborted(
     ).unref();
     stop = (): void => {
       const isPlainStop = signal?.reason?.name === 'AbortError';
-      reject(
-        isPlainStop
-          ? new MasticError({ code: 'STOPPED', message: 'The run was stopped', hint: 'Nothing was written.' })
-          : signal?.reason,
-      );
+      reject(isPlainStop ? new MasticError(STOPPED) : signal?.reason);
     };
   });
   if (signal?.aborted) stop();
@@ -32,7 +29,7 @@ export async function untilAborted(
   }
 }
 
-function timedOut(minutes: number): MasticError {
+export function timedOut(minutes: number): MasticError {
   return new MasticError({
     code: 'TIMEOUT',
     message: `The run reached its timeout of ${minutes} min`,

@@ -59,9 +59,19 @@ export class JobFunctions {
   private async replay(name: string, shapes: Readonly<Record<string, InputShape>>): Promise<FunctionScope> {
     const node = this.nodes.find((each) => each.name === name);
     if (node?.kind !== 'transform') throw differentCode(`the transform ${quoted(name)}`);
-    const { job, runId, now, lake } = this.run;
+    const { job, runId, now, lake, code } = this.run;
+    const runProperties = code?.workflow?.runProperties;
     const observer = { log: (entry: LogEntry): void => (this.isReplaying ? undefined : this.log(entry)) };
-    const owner = { job, runId, now: new Date(now), observer, remember: false, transact: never, locate: never };
+    const owner = {
+      job,
+      runId,
+      now: new Date(now),
+      runProperties,
+      observer,
+      remember: false,
+      transact: never,
+      locate: never,
+    };
     this.environment ??= await Environment.open(Lake.open(lake), owner, { threads: 1 });
     const ctx = new Context(this.environment, name);
     const inputs = Object.entries(shapes).map(([key, shape]) => [key, placeholder(ctx, shape)]);

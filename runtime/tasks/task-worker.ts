@@ -33,6 +33,8 @@ import { failureOf, outOfTime } from './task-failure.js';
 
 export interface WorkerOptions {
   readonly database?: DatabaseOptions;
+  /** The runs' lake, for a caller that counts its traffic. */
+  readonly lake?: Lake;
   /** Loads the job, where it is part of the worker's own bundle. @default loads the file that the task names */
   readonly load?: () => Promise<LoadedDefinition>;
   /** Takes what the job's functions log. @default the lines go to the driver with the task's result */
@@ -54,7 +56,7 @@ export class TaskWorker {
   private linesDropped = 0;
 
   constructor(private readonly options: WorkerOptions = {}) {
-    this.lake = options.driver?.lake;
+    this.lake = options.driver?.lake ?? options.lake;
   }
 
   /** Runs a stored task, and stores its result or its failure beside it. Throws only if it cannot reach the store. */

@@ -10,6 +10,7 @@ import type { Field } from '../../transforms/types.js';
 import type { BatchFunction, FunctionIdentity } from '../../transforms/user-function.js';
 import type { LogEntry } from '../context/observer.js';
 import type { Arguments } from '../job/arguments.js';
+import type { RunProperties } from '../run/run-properties.js';
 import type { ErrorSummary } from '../run/run-record.js';
 
 export const TASK_FORMAT_VERSION = 1;
@@ -18,7 +19,7 @@ export const TASK_FORMAT_VERSION = 1;
 export interface JobCode {
   readonly file: string;
   /** If the file is a workflow: its arguments, and the step that runs the job. */
-  readonly workflow?: { readonly args: Arguments; readonly step: string };
+  readonly workflow?: { readonly args: Arguments; readonly step: string; readonly runProperties: RunProperties };
 }
 
 /** What a transform was given for one input: a frame, or the names of several. */
