@@ -25,6 +25,8 @@ export interface JobCommand<Flags> {
   options(): Option[];
   /** Whether an argument that was left out stands for itself, for a command that runs nothing. */
   readonly allowsMissingArguments?: boolean;
+  /** Whether it takes `--watch`. */
+  readonly canWatch?: boolean;
   action(invocation: Invocation<Flags>): Promise<void>;
 }
 
@@ -41,6 +43,11 @@ export function addJobCommand<Flags>(program: Command, spec: JobCommand<Flags>):
       if (name === undefined || name.startsWith('-')) {
         if (words.includes('--help') || words.includes('-h')) finder.help();
         throw usageError(`mastic ${spec.name} needs a job before its arguments`, `For example: ${spec.examples[0]}`);
+      }
+      // Watching starts before the job is loaded, since a job that does not compile yet is watched too.
+      if (spec.canWatch && words.includes('--watch') && !words.includes('--help')) {
+        const once = words.filter((word) => word !== '--watch');
+        return (await import('./watch.js')).watchCommand(spec.name, name, once);
       }
       const [{ loadDefinition }, { openLake }] = await Promise.all([
         import('../runtime/job/load-definition.js'),
@@ -76,7 +83,10 @@ function describe<Flags>(command: Command, spec: JobCommand<Flags>, args: Argume
       [description, note].filter(Boolean).join(' '),
     ).helpGroup('Arguments of this job:');
   });
-  const unshadowed = [...spec.options(), ...commonOptions()].filter((option) =>
+  const watching = spec.canWatch
+    ? [new Option('--watch', "do it again whenever the job's code or an input file changes")]
+    : [];
+  const unshadowed = [...spec.options(), ...watching, ...commonOptions()].filter((option) =>
     own.every(({ long }) => long !== option.long),
   );
   for (const option of [...own, ...unshadowed]) command.addOption(option);

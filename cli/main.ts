@@ -5,14 +5,20 @@ import { addCatalogCommand } from './commands/catalog.js';
 import { addCrawlCommand } from './commands/crawl.js';
 import { addExplainCommand } from './commands/explain.js';
 import { addGraphCommand } from './commands/graph.js';
+import { addPreviewCommand } from './commands/preview.js';
 import { addRunCommand } from './commands/run.js';
+import { addShellCommand } from './commands/shell.js';
 import { addShowCommand } from './commands/show.js';
 import { addSqlCommand } from './commands/sql.js';
+import { addUiCommand } from './commands/ui.js';
 import { reportFailure } from './failure.js';
 
 // Each command imports what it needs when it runs, so that none pays for another's start-up.
 const COMMANDS = [
   addRunCommand,
+  addPreviewCommand,
+  addShellCommand,
+  addUiCommand,
   addCrawlCommand,
   addCatalogCommand,
   addBookmarkCommand,

@@ -19,17 +19,17 @@ export interface RowFlags extends CommonOptions {
 
 const CELL_WIDTH = 60;
 
+export const rowOptions = (defaultRows: string): Option[] => [
+  new Option('--limit <rows>', `print at most this many rows (default: ${defaultRows})`)
+    .argParser(wholeNumber)
+    .conflicts('all'),
+  new Option('--all', 'print every row'),
+  new Option('--format <format>', 'json is one object a line').choices(['table', 'json', 'csv']).default('table'),
+];
+
 export function addRowFlags(command: Command, defaultRows: string): Command {
-  return command
-    .addOption(
-      new Option('--limit <rows>', `print at most this many rows (default: ${defaultRows})`)
-        .argParser(wholeNumber)
-        .conflicts('all'),
-    )
-    .option('--all', 'print every row')
-    .addOption(
-      new Option('--format <format>', 'json is one object a line').choices(['table', 'json', 'csv']).default('table'),
-    );
+  for (const option of rowOptions(defaultRows)) command.addOption(option);
+  return command;
 }
 
 /** Runs `use` with a context that writes nothing to the lake. */
@@ -47,7 +47,7 @@ export async function withContext(flags: CommonOptions, use: (ctx: ScriptContext
 
 /** Prints up to `limit` of a frame's rows on standard output, or all of them. */
 export async function printRows(
-  ctx: ScriptContext,
+  ctx: Pick<ScriptContext, 'environment'>,
   frame: DynamicFrame,
   format: RowFlags['format'],
   limit: number | undefined,

@@ -27,6 +27,12 @@ export interface CrawlPlan {
 /** Hears of each table before its files are read. */
 export type CrawlProgress = (next: { table: string; files: number; done: number; total: number }) => void;
 
+interface PlanSettings {
+  readonly onProgress?: CrawlProgress;
+  /** Keeps no findings for the next crawl. */
+  readonly isDryRun?: boolean;
+}
+
 /** Finds the tables under a path and records them in the catalog, all together or not at all. */
 export async function crawl(
   lake: Lake,
@@ -35,7 +41,7 @@ export async function crawl(
   onProgress?: CrawlProgress,
 ): Promise<CrawlResult> {
   for (let attempt = 1; ; attempt++) {
-    const { result, changes, failure } = await plan(lake, reader, options, onProgress);
+    const { result, changes, failure } = await plan(lake, reader, options, { onProgress });
     if (failure && result.gone.length === 0) throw failure;
     try {
       await commitRecords(lake, changes);
@@ -47,8 +53,13 @@ export async function crawl(
 }
 
 /** Crawls, and leaves the changes for the caller to commit. Finds at least one table, or fails. */
-export async function planCrawl(lake: Lake, reader: DatasetReader, options: CrawlOptions): Promise<CrawlPlan> {
-  const { failure, ...planned } = await plan(lake, reader, options);
+export async function planCrawl(
+  lake: Lake,
+  reader: DatasetReader,
+  options: CrawlOptions,
+  settings: PlanSettings = {},
+): Promise<CrawlPlan> {
+  const { failure, ...planned } = await plan(lake, reader, options, settings);
   if (failure) throw failure;
   return planned;
 }
@@ -57,7 +68,7 @@ async function plan(
   lake: Lake,
   reader: DatasetReader,
   given: CrawlOptions,
-  onProgress?: CrawlProgress,
+  { onProgress, isDryRun }: PlanSettings,
 ): Promise<CrawlPlan & { failure?: MasticError }> {
   const options = checkCrawlOptions('crawl', given);
   const { database, include, exclude, tablePrefix = '' } = options;
@@ -93,7 +104,7 @@ async function plan(
     changes.push(...planned.changes);
     warnings.push([planned.warning]);
   }
-  if (tables.length > 0) await inspector.save();
+  if (tables.length > 0 && !isDryRun) await inspector.save();
 
   const reasons = skipped.map(({ path, problem }) => ({
     path,

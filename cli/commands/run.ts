@@ -47,6 +47,7 @@ export function addRunCommand(program: Command): void {
       ),
       new Option('--json', 'print the result as JSON'),
     ],
+    canWatch: true,
     action: run,
   });
 }

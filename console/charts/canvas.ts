@@ -30,18 +30,14 @@ export const labelText = (text: string, length: number): string => shortened(pri
 export const labelsWidth = (labels: readonly string[]): number =>
   Math.ceil(CHARACTER_WIDTH * Math.max(1, ...labels.map((text) => text.replace(/[\u2e80-\uffff]/g, 'xx').length)));
 
-export function tickText(value: number): string {
+const UNITS = Object.entries({ T: 1e12, B: 1e9, M: 1e6, k: 1e3 });
+
+/** `largest` is the axis's last tick. Below 10,000 there is no unit, so that a year stays a year. */
+export function tickText(value: number, largest = value): string {
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(3)).toExponential();
-  const [unit, suffix] = (
-    [
-      [1e12, 'T'],
-      [1e9, 'B'],
-      [1e6, 'M'],
-      [1e4, 'k'],
-    ] as const
-  ).find(([from]) => size >= from) ?? [1, ''];
-  return `${Number((value / (suffix === 'k' ? 1e3 : unit)).toPrecision(7))}${suffix}`;
+  const [suffix, unit] = (Math.max(size, largest) >= 1e4 && UNITS.find(([, from]) => size >= from)) || ['', 1];
+  return `${Number((value / unit).toPrecision(7))}${suffix}`;
 }
 
 const continuous = ({ label, scale, domain }: Axis): ScaleOptions => ({
@@ -52,7 +48,10 @@ const continuous = ({ label, scale, domain }: Axis): ScaleOptions => ({
   domain,
   ticks: 5,
   tickFormat:
-    scale === 'time' ? undefined : (value) => (scale === 'integer' && !Number.isInteger(value) ? '' : tickText(value)),
+    scale === 'time'
+      ? undefined
+      : (value: number, _?: number, ticks: number[] = []) =>
+          scale === 'integer' && !Number.isInteger(value) ? '' : tickText(value, ticks.at(-1)),
 });
 
 export const xScale = (axis: Axis): PlotOptions['x'] => ({ ...continuous(axis), labelOffset: 40 });

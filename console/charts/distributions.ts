@@ -8,6 +8,7 @@ const GROUP_HEIGHT = 36;
 
 /** Groups are drawn one above another, each to its own height, so that a small group's shape shows too. */
 export function histogram({ title, x, by, start, step, series }: Histogram): Html {
+  if (!Number.isFinite(step * series[0].values.length)) throw new Error('Its values are too far apart for one axis.');
   const isGrouped = by !== undefined;
   // A bin of one whole number stands over its tick.
   const from = x.scale === 'integer' && step === 1 ? start - 0.5 : start;
@@ -48,6 +49,7 @@ export function histogram({ title, x, by, start, step, series }: Histogram): Htm
       ...marks,
       Plot.axisFy({
         anchor: 'left',
+        lineHeight: 1.2,
         tickFormat: (at: number) => names[at],
         label: labelText(by, 36),
         labelOffset: marginLeft - 2,
@@ -71,7 +73,7 @@ export function boxes({ title, y, by, series }: Boxes): Html {
     x: {
       type: 'band',
       padding: 0,
-      label: by && labelText(by, 44),
+      label: by === undefined ? null : labelText(by, 44),
       labelOffset: marginBottom - 4,
       tickSize: 0,
       tickRotate: isSlanted ? -40 : 0,

@@ -25,7 +25,7 @@ export function figures(entries: readonly ReportEntry[]): Html {
 }
 
 /** Figures side by side, and then each inner section under its heading. */
-function grid(items: readonly ReportItem[]): Html {
+export function grid(items: readonly ReportItem[]): Html {
   const own = items.filter((item) => item.kind !== 'section');
   const inner = items.filter((item) => item.kind === 'section');
   return html`${own.length > 0 && html`<div class="figures">${own.map(figure)}</div>`}
@@ -37,7 +37,8 @@ function figure(item: Figure): Html {
 }
 
 function widthOf(item: Figure): string {
-  if (item.kind === 'profile' || item.kind === 'text') return 'wide';
+  if (item.kind === 'profile') return 'wide';
+  if (item.kind === 'text') return /.{90}/.test(item.text) ? 'wide' : 'double';
   if (item.kind === 'heatmap') return isLarge(item) ? 'double' : '';
   if (item.kind !== 'table') return '';
   const lengths = item.columns.map(({ name }, at) =>

@@ -6,9 +6,9 @@ import { graph } from './graph.js';
 import { type Content, type Html, html } from './html.js';
 import { facts, failure, numbers, section, stateBadge, tableCard, tiles } from './parts.js';
 
-export const runHeading = ({ job, state, description, runId, startedAt }: StoredRun): Html =>
+export const runHeading = ({ job, state, description, runId, startedAt, retry }: StoredRun): Html =>
   html`<h1>${job} ${stateBadge(state)}</h1>
-<p class="lead">${description && html`${description}<br>`}Run <span class="mono">${runId}</span>, started ${timeText(startedAt)}</p>`;
+<p class="lead">${description && html`${description}<br>`}Run <span class="mono">${runId}</span>, started ${timeText(startedAt)}${retry && `, as attempt ${retry.attempt}`}</p>`;
 
 export const rowsWritten = ({ outputs }: StoredRun): number =>
   Object.values(outputs).reduce((sum, { rows }) => sum + rows, 0);

@@ -58,7 +58,7 @@ td.wrap { white-space: pre-wrap; overflow-wrap: anywhere; min-width: 180px }
 .graph .waiting rect, .graph .skipped rect { stroke-dasharray: 4 3; fill: var(--wash) }
 .graph circle { fill: var(--tone, var(--edge)) }
 .graph .name { font-size: 14px; font-weight: 600; fill: var(--text) }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(350px, 100%), 1fr)); gap: 14px; margin-bottom: 14px }
+.figures { display: grid; grid-auto-flow: dense; grid-template-columns: repeat(auto-fill, minmax(min(350px, 100%), 1fr)); gap: 14px; margin-bottom: 14px }
 figure.card { display: flex; flex-direction: column; padding: 14px 16px 10px } figure.wide { grid-column: 1 / -1 }
 @media (min-width: 780px) { figure.double { grid-column: span 2 } }
 figcaption { margin-bottom: 6px; font-weight: 600; overflow-wrap: anywhere } figcaption small { display: block; font-size: 12px }

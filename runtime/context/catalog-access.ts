@@ -40,7 +40,9 @@ export function createCatalogAccess(environment: Environment, node: string | und
       return table && described(table);
     },
     async crawl(options) {
-      const { result, changes, fileSets } = await planCrawl(lake, reader, checkCrawlOptions('crawl', options));
+      const { result, changes, fileSets } = await planCrawl(lake, reader, checkCrawlOptions('crawl', options), {
+        isDryRun: owner.isDryRun,
+      });
       owner.reach?.('read', 'paths', options.path);
       for (const name of fileSets.keys()) owner.reach?.('write', 'tables', name);
       for (const warning of result.warnings) environment.warn(warning, node);

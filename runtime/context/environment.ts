@@ -13,6 +13,7 @@ import type { SourceSpec } from '../../transforms/plan.js';
 import { maskSecrets } from '../../transforms/secret-mask.js';
 import type { RunCommit } from '../commit/run-commit.js';
 import type { Arguments } from '../job/arguments.js';
+import type { Sampler } from '../preview/sampler.js';
 import { CollectedItems } from '../report/collected-items.js';
 import type { RunProperties } from '../run/run-properties.js';
 import { Secrets } from '../secrets/secrets.js';
@@ -42,6 +43,10 @@ export interface Owner {
   readonly observer: Observer;
   /** Whether what was learnt about files may be noted in the lake. */
   readonly remember: boolean;
+  /** Whether writes go only as far as scratch files. */
+  readonly isDryRun?: boolean;
+  /** Cuts each source down to its first rows. */
+  readonly sampler?: Sampler;
   /** Stages changes. A run commits them all at its end, and a script at once. */
   transact<T>(stage: (commit: RunCommit) => Promise<T>): Promise<T>;
   /** Lists a source's files through `list`, and may note or narrow them. */
@@ -80,7 +85,8 @@ export class Environment {
   ) {
     this.catalog = new Catalog(lake);
     this.fanOut = new FanOut(this);
-    this.reader = createReader(database, lake, { remember: owner.remember, delegate: this.fanOut });
+    const reader = createReader(database, lake, { remember: owner.remember, delegate: this.fanOut });
+    this.reader = owner.sampler?.wrap(reader, database, lake.store) ?? reader;
     this.engine = new Engine(database, this.reader, {
       now: owner.now,
       store: lake.store,

@@ -78,7 +78,7 @@ export async function writeSink(
   const { lake, engine, owner, fanOut } = environment;
   const { mode = 'append' } = options;
   const destination = lake.resolve(options.path);
-  await checkDestination(lake, destination, mode);
+  if (!owner.isDryRun) await checkDestination(lake, destination, mode);
 
   const folder = engine.database.scratchFolder('sink');
   try {
@@ -92,6 +92,7 @@ export async function writeSink(
     for (const warning of [...written.warnings, ...unresolved]) environment.warn(warning, node);
 
     const rows = written.files.reduce((sum, file) => sum + file.rowCount, 0);
+    if (owner.isDryRun) return { path: destination, rows };
     // An empty file still shows readers the columns, but only a folder with nothing else needs that.
     const addsNothing = rows === 0 && mode === 'append' && (await listCommitted(lake, destination)).length > 0;
     await owner.transact((commit) =>

@@ -3,7 +3,7 @@ import { DynamicFrameCollection } from '../../transforms/frame/collection.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
 import { isRecord } from '../../transforms/infer-type.js';
 import type { Session } from '../../transforms/session.js';
-import { graphError, type JobNode, type NodeOutput } from '../job/graph.js';
+import { graphError, type NodeOutput } from '../job/graph.js';
 import type { InputShape } from '../tasks/task.js';
 
 export function checkOutput(result: unknown): NodeOutput | undefined {
@@ -21,7 +21,7 @@ export function checkOutput(result: unknown): NodeOutput | undefined {
   );
 }
 
-function asCollection(output: Exclude<NodeOutput, DynamicFrame>): DynamicFrameCollection {
+export function asCollection(output: Exclude<NodeOutput, DynamicFrame>): DynamicFrameCollection {
   if (output instanceof DynamicFrameCollection) return output;
   return DynamicFrameCollection.of(
     Object.entries(output).flatMap(([name, frame]) => (frame ? [[name, frame] as const] : [])),
@@ -31,7 +31,7 @@ function asCollection(output: Exclude<NodeOutput, DynamicFrame>): DynamicFrameCo
 /** What a later node gets for one of its inputs: the frames, acting in that node's name. */
 export function inputFor(
   session: Session,
-  { name, key }: JobNode<unknown>,
+  { name, key }: { readonly name: string; readonly key?: string },
   output: NodeOutput | undefined,
 ): NodeOutput {
   if (output === undefined)

@@ -83,7 +83,7 @@ export function measureOf(
     return { column: F.count(lit(1)), isAdditive: true, label: () => 'rows' };
   }
   const aggregate = oneOf('aggregate', given ?? usual, AGGREGATES);
-  const word = aggregate === 'avg' ? 'mean' : aggregate;
+  const word = { sum: 'total', avg: 'mean', min: 'least', max: 'greatest' }[aggregate];
   return {
     column: { sum: F.sum, avg: F.avg, min: F.min, max: F.max }[aggregate](numberOf(value)),
     isAdditive: aggregate === 'sum',

@@ -1,6 +1,6 @@
 import type { Transformer } from '../../../ml/core/stage.js';
 import type { PredictionParams } from '../../../ml/learning/params.js';
-import type { PredictionModel } from '../../../ml/learning/prediction-model.js';
+import { PredictionModel } from '../../../ml/learning/prediction-model.js';
 import type { TrainingShape } from '../../../ml/learning/training-data.js';
 import { LinearRegressionModel, LinearSVCModel, LogisticRegressionModel } from '../../../ml/linear/models.js';
 import { PipelineModel } from '../../../ml/pipeline.js';
@@ -28,8 +28,14 @@ export function valueBars(
   return { kind: 'bar', title, note, label: '', valueLabel, categories, isOrdered: false, isAdditive: true, series };
 }
 
+/** The stage that predicts. */
+export const predictorOf = (model: Transformer): Predictor | undefined =>
+  model.parts().findLast((part): part is Predictor => part instanceof PredictionModel);
+
 /** What the model itself holds: the features that count, the search that chose it, and a lone tree as text. */
-export function insides(predictor: Predictor, search: RowTable | undefined): ReportItem[] {
+export function insides(model: Transformer): ReportItem[] {
+  const [predictor, search] = [predictorOf(model), searchTable(model)];
+  if (!predictor) return search ? [search] : [];
   const trees = 'featureImportances' in predictor ? (predictor as unknown as TreeSummary) : undefined;
   const tree = trees?.numTrees === 1 ? text(trees.toDebugString(), { title: 'The tree' }) : undefined;
   return [trees ? importances(trees) : coefficients(predictor), search, tree].filter((item) => item !== undefined);
@@ -66,7 +72,7 @@ function searchIn(stage: Transformer): SearchModel | undefined {
 }
 
 /** The candidates of the model's search, if it had one, with the best first. */
-export function searchTable(model: Transformer): RowTable | undefined {
+function searchTable(model: Transformer): RowTable | undefined {
   const search = searchIn(model);
   if (!search) return undefined;
   const { results, best, metricName } = search;

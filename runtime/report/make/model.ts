@@ -1,6 +1,5 @@
 import { Model } from '../../../ml/core/stage.js';
 import { ClassificationModel } from '../../../ml/learning/classification-model.js';
-import { PredictionModel } from '../../../ml/learning/prediction-model.js';
 import { invalidArgument } from '../../../transforms/errors.js';
 import type { DynamicFrame } from '../../../transforms/frame/dynamic-frame.js';
 import { checkFrame } from '../../../transforms/frame/frame-actions.js';
@@ -8,7 +7,7 @@ import { isRecord } from '../../../transforms/infer-type.js';
 import type { ReportItem, Section } from '../items.js';
 import type { ItemOptions } from '../options.js';
 import { checkOptions } from './columns.js';
-import { insides, type Predictor, searchTable } from './model-insides.js';
+import { insides, predictorOf } from './model-insides.js';
 import { areaChart, classifierResults, curveCharts, type Ranking, regressorResults } from './model-results.js';
 
 interface Explained {
@@ -46,7 +45,7 @@ export async function model(
 }
 
 async function explain(whole: Model, test: DynamicFrame): Promise<Omit<Explained, 'name'>> {
-  const predictor = whole.parts().findLast((part): part is Predictor => part instanceof PredictionModel);
+  const predictor = predictorOf(whole);
   if (!predictor?.params.labelCol)
     throw invalidArgument(
       `report.model cannot explain this ${whole.type}`,
@@ -57,5 +56,5 @@ async function explain(whole: Model, test: DynamicFrame): Promise<Omit<Explained
     predictor instanceof ClassificationModel
       ? await classifierResults(predictor, scored)
       : await regressorResults(predictor, scored);
-  return { type: predictor.type, items: [...items, ...insides(predictor, searchTable(whole))], ranking };
+  return { type: predictor.type, items: [...items, ...insides(whole)], ranking };
 }

@@ -1,0 +1,47 @@
+import type { StoredRun } from '../../runtime/run/stored-runs.js';
+import { durationText, wholeText } from '../page/format.js';
+import { type Content, type Html, html } from '../page/html.js';
+import { emptyState, failure, type Heading, numbers, stateBadge, tableCard } from '../page/parts.js';
+import { rowsWritten } from '../page/run-sections.js';
+import type { ReadRuns } from '../server/lake-records.js';
+import { jobLink, link, paged, type Request, region, runAddress, time, type View } from './view.js';
+
+const RUNS_ON_A_PAGE = 50;
+const MOST_FAULTS = 3;
+
+export const NO_RUNS = emptyState(
+  'No job has run in this lake yet',
+  html`Start one with <code>mastic run tabular</code>, and it will appear here.`,
+);
+
+export const faultsOf = ({ faults }: ReadRuns): Content => faults.slice(0, MOST_FAULTS).map((fault) => failure(fault));
+
+/** A line for each run. `own` is the list's own column. */
+export function runTable(runs: readonly StoredRun[], own: { heading: Heading; cell(run: StoredRun): Content }): Html {
+  const rows = runs.map((run) => [
+    link(runAddress(run), time(run.startedAt)),
+    own.cell(run),
+    stateBadge(run.state),
+    durationText(run.seconds),
+    run.state === 'SUCCEEDED' ? wholeText(rowsWritten(run)) : '–',
+    wholeText(run.errorRecords),
+    wholeText(run.warnings.length),
+  ]);
+  return tableCard(
+    ['Started', own.heading, 'State', ...['Duration', 'Rows written', 'Set aside', 'Warnings'].map(numbers)],
+    rows,
+  );
+}
+
+export async function runsView({ records, query }: Request): Promise<View> {
+  const keys = await records.runs.keys();
+  const { items, pager } = paged(keys, query, RUNS_ON_A_PAGE, ['Newer', 'Older']);
+  const read = await records.read(items);
+  const list =
+    keys.length === 0 ? NO_RUNS : runTable(read.runs, { heading: { name: 'Job' }, cell: ({ job }) => jobLink(job) });
+  return {
+    title: 'Runs',
+    isLive: true,
+    main: html`<h1>Runs</h1><p class="lead">Every job's runs, newest first.</p>${region('runs', [faultsOf(read), list, pager])}`,
+  };
+}
