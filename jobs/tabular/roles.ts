@@ -41,13 +41,14 @@ function measuresOf({ name, type }: ColumnSchema): Partial<Record<keyof Profile,
   };
 }
 
-const isNamedLikeId = (name: string): boolean => {
+/** `order_id`, `orderId` and `ID of order` give 'id'. Other names give their last word. */
+function keywordOf(name: string): string {
   const words = name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .match(/[a-z]+\d*/g) ?? ['unnamed'];
-  return ID_WORDS.test(words[words.length - 1]) || words[0] === 'id';
-};
+  return words[0] === 'id' ? 'id' : words[words.length - 1];
+}
 
 function judge(
   { name, type }: ColumnSchema,
@@ -63,12 +64,13 @@ function judge(
   if (distinct === 1) return present === rows ? { leftOut: 'it never changes' } : 'category';
   if (profile.infinite > 0) return { leftOut: 'it holds an infinity' };
   if (isTime(type) || (type === 'string' && profile.times >= 0.9 * present)) return 'time';
-  const id = { leftOut: 'it looks like an id' };
-  if (isRowNumber || ((isWhole(type) || isText(type)) && distinct >= 0.95 * present && isNamedLikeId(name))) return id;
-  if (!isText(type) || (profile.numbers >= 0.8 * present && distinct > 10)) return 'number';
+  const keyword = isWhole(type) || isText(type) ? keywordOf(name) : '';
+  if (isRowNumber || (ID_WORDS.test(keyword) && distinct >= 0.95 * present)) return { leftOut: 'it looks like an id' };
+  // An id that repeats, such as a shop's, names a category however it is spelt.
+  if (keyword !== 'id' && (!isText(type) || (profile.numbers >= 0.8 * present && distinct > 10))) return 'number';
   const isVaried = distinct > Math.max(10, present / 2);
   if (profile.words >= 2.5 && (isVaried || distinct > 200)) return 'text';
-  return isVaried ? id : 'category';
+  return isVaried ? { leftOut: 'most of its values are different, like those of an id' } : 'category';
 }
 
 /** Decides what to make of each column, from its type and a profile of the training rows. */

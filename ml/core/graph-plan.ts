@@ -11,6 +11,7 @@ export class GraphPlan {
   constructor(
     private readonly graph: ColumnGraph,
     private input: Plan,
+    private readonly warns = true,
   ) {
     this.positions = new Map(graph.inputs.map((node, index) => [node, index]));
     // Rows are dropped first, so that no later step sees a value that an earlier one skips.
@@ -28,7 +29,7 @@ export class GraphPlan {
   }
 
   read({ node, path, field, as }: Source): Expr {
-    return as.expr(path.reduce(fieldOf, position(this.place(node))), field.type, field.name);
+    return as.expr(path.reduce(fieldOf, position(this.place(node))), field.type, this.warns ? field.name : undefined);
   }
 
   /** The graph's visible columns. */

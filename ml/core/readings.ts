@@ -1,4 +1,4 @@
-import { audited, call, cast, type Expr } from '../../transforms/expr.js';
+import { audited, call, cast, type Expr, literal } from '../../transforms/expr.js';
 import { type DataType, isFloating, isInteger, isNumeric, isTemporal, Types } from '../../transforms/types.js';
 import type { Value } from '../../transforms/values.js';
 import { castToText, parseNumber, parseTime } from './casts.js';
@@ -13,13 +13,20 @@ export interface Reading {
   /** What to do about a column that it does not accept. */
   readonly hint: string;
   accepts(type: DataType): boolean;
-  expr(input: Expr, type: DataType, name: string): Expr;
+  /** Text that cannot be converted is warned of under `name`, if that is given. */
+  expr(input: Expr, type: DataType, name: string | undefined): Expr;
   convert(value: NonNullable<Value>, type: DataType): Value;
 }
 
 const isNumberLike = (type: DataType): boolean => isNumeric(type) || type.kind === 'boolean';
 const isScalar = (type: DataType): boolean =>
   type.kind === 'choice' || type.kind === 'string' || isNumberLike(type) || isTemporal(type);
+
+/** Blank text is a gap, and no loss. */
+function parsed(input: Expr, type: DataType, name: string | undefined): Expr {
+  if (name === undefined) return cast(input, type);
+  return audited(call('nullif', cast(input, Types.string), literal('')), cast(input, type), name);
+}
 
 export const NUMBER: Reading = {
   type: Types.double,
@@ -35,8 +42,7 @@ export const NUMBER: Reading = {
 export const LOOSE_NUMBER: Reading = {
   ...NUMBER,
   accepts: (type) => isScalar(type) && !isTemporal(type),
-  expr: (input, type, name) =>
-    isNumberLike(type) ? cast(input, Types.double) : audited(input, cast(input, Types.double), name),
+  expr: (input, type, name) => parsed(input, Types.double, isNumberLike(type) ? undefined : name),
   convert: (value, type) => {
     if (typeof value === 'string') return parseNumber(value);
     return typeof value === 'object' ? null : NUMBER.convert(value, type);
@@ -99,10 +105,7 @@ export const TIME: Reading = {
   wanted: 'dates or timestamps',
   hint: 'Parse it with toTimestamp or toDate first.',
   accepts: (type) => isTemporal(type) || type.kind === 'string',
-  expr(input, type, name) {
-    const time = cast(input, Types.timestamp);
-    return cast(type.kind === 'string' ? audited(input, time, name) : time, Types.double);
-  },
+  expr: (input, type, name) => cast(parsed(input, Types.timestamp, isTemporal(type) ? undefined : name), Types.double),
   convert(value) {
     const time = value instanceof Date ? value : parseTime(String(value));
     return time && time.getTime() / 1000;

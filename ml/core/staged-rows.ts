@@ -85,10 +85,10 @@ export class StagedRows {
   }
 
   /** A plan with a column for each source, named `c0`, `c1`…, to aggregate in the engine. */
-  select(label: string, sources: (graph: ColumnGraph) => readonly Source[]): Plan {
+  select(label: string, sources: (graph: ColumnGraph) => readonly Source[], warns = true): Plan {
     countUse(this.base);
     return this.rewritten(label, 'ignored', (graph) => {
-      const columns = new GraphPlan(graph, this.base);
+      const columns = new GraphPlan(graph, this.base, warns);
       const outputs: Expr[] = sources(graph).map((source, index) => named(columns.read(source), `c${index}`));
       return project(columns.plan(), outputs.length > 0 ? outputs : [literal(0)]);
     });
@@ -103,11 +103,13 @@ export class StagedRows {
   /** One pass over the rows, in JavaScript. */
   scan<T>(label: string, prepare: (graph: ColumnGraph) => Scan<T>, options?: ScanOptions): Promise<T> {
     let current: { scan: Scan<T>; program: Program };
-    const plan = this.select(label, (graph) => {
+    const leaves = (graph: ColumnGraph): readonly Source[] => {
       const scan = prepare(graph);
       current = { scan, program: fuse(scan.sources) };
       return current.program.leaves;
-    });
+    };
+    // Fitting a stage and transforming with it both warn of text that it cannot read. Each fold need not.
+    const plan = this.select(label, leaves, false);
     return this.session.consume(
       plan,
       () => {
