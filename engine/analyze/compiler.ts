@@ -7,8 +7,10 @@ import { type DataType, Types } from '../../transforms/types.js';
 import { castTo } from '../functions/cast.js';
 import type { Argument, Call, Typed } from '../functions/definition.js';
 import { literalOf } from '../functions/literal.js';
-import type { Operator } from '../query/operator.js';
+
+import { mentionedIds, type Operator } from '../query/operator.js';
 import { callsUserCode, compileBranches } from './branches.js';
+
 import { drawSql } from './draws.js';
 import { definitionOf, misplaced } from './function-lookup.js';
 import { auditedSql, hoistedCall, inlineCall } from './javascript-calls.js';
@@ -32,6 +34,7 @@ export type CallContext = Partial<Pick<Call, 'aggregate' | 'window'>>;
 /** Compiles expressions over one relation. Some need a step of their own, which it adds to `operator` as it goes. */
 export class Compiler {
   operator: Operator;
+  private lastAdded: Operator | undefined;
   draws: number;
   /** The columns that names are looked up in, in order. */
   scopes: readonly (readonly RelationColumn[])[];
@@ -118,7 +121,18 @@ export class Compiler {
   addColumn(value: Typed): Typed {
     if (/^c\d+$/.test(value.sql)) return value;
     const id = this.step.builder.newId(value.type);
-    this.operator = { op: 'extend', input: this.operator, columns: [{ id, sql: value.sql }] };
+    const column = { id, sql: value.sql };
+    const [last, needed] = [this.operator, new Set(mentionedIds(value.sql))];
+    // Columns that do not need each other share a step, or a wide table's would nest deeper than DuckDB allows.
+    const joinsLast =
+      last.op === 'extend' &&
+      last === this.lastAdded &&
+      !last.columns.some((each) => needed.has(each.id)) &&
+      !value.sql.includes('\0');
+    this.operator = joinsLast
+      ? { ...last, columns: [...last.columns, column] }
+      : { op: 'extend', input: last, columns: [column] };
+    this.lastAdded = this.operator;
     return { ...value, sql: id };
   }
 

@@ -51,6 +51,8 @@ export function analyzeGrouping(
 
 /** Compiles expressions over the groups. Names are the input's, but stand for values only as keys or inside aggregates. */
 class GroupCompiler extends Compiler {
+  private readonly aggregateIds = new Map<string, string>();
+
   constructor(
     private readonly rows: Compiler,
     operator: Operator,
@@ -126,11 +128,12 @@ class GroupCompiler extends Compiler {
 
   private add(parts: Omit<Aggregate, 'id'>): string {
     const text = JSON.stringify(parts);
-    const same = this.aggregates.find(({ id: _, ...others }) => JSON.stringify(others) === text);
-    if (same) return same.id;
+    const same = this.aggregateIds.get(text);
+    if (same) return same;
     // Only the function's definition knows this column's type, and it casts what it builds from it.
     const id = this.step.builder.newId(Types.null);
     this.aggregates.push({ id, ...parts });
+    this.aggregateIds.set(text, id);
     return id;
   }
 }

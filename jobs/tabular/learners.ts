@@ -56,7 +56,13 @@ export function contestFor(target: Target, names: Names, seed: number): Contest 
       : new TrainValidationSplit({ estimator, estimatorParamMaps, evaluator, seed });
 
   const scores = { ...columns, rawPredictionCol, probabilityCol };
-  const boosting = { seed, minInstancesPerNode: Math.min(20, Math.ceil(target.rowCount / 50)), regParam: 1 };
+  // Few rows want smaller leaves and coarser bins.
+  const boosting = {
+    seed,
+    minInstancesPerNode: Math.min(20, Math.ceil(target.rowCount / 50)),
+    maxBins: target.rowCount < 5000 ? 63 : 255,
+    regParam: 1,
+  };
   const linear = target.classes ? new LogisticRegression({ ...scores, tol: 1e-4 }) : new LinearRegression(columns);
   const gbt = target.classes
     ? new BoostedTreesClassifier({ ...scores, ...boosting })

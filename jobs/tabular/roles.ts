@@ -7,13 +7,13 @@ export type Role = 'number' | 'category' | 'time' | 'text' | 'tags' | 'vector';
 
 export type Judged = ColumnSchema & ({ readonly role: Role } | { readonly leftOut: string });
 
-/** Counts of rows, but for `distinct`, `words` (the mean) and `span` (from the least value to the greatest). */
+/** Counts of rows, but for `distinct` (values), `words` (the mean) and `span` (from the least value to the greatest). */
 type Profile = Record<'present' | 'distinct' | 'numbers' | 'infinite' | 'times' | 'words' | 'span', number>;
 
 const PROFILED_ROWS = 100_000;
 const ID_WORDS = /^(id|uuid|guid|key|index|idx|no|nr|number|serial|row|record|unnamed|col0)$/;
 
-function measuresOf({ name, type }: ColumnSchema): Partial<Record<keyof Profile, Column>> {
+function measuresOf({ name, type }: ColumnSchema, at: number): Partial<Record<keyof Profile, Column>> {
   const value = col(name);
   if (!isScalar(type)) return { present: F.count(value) };
   if (isText(type)) {
@@ -33,9 +33,11 @@ function measuresOf({ name, type }: ColumnSchema): Partial<Record<keyof Profile,
   }
   if (!isNumber(type)) return { present: F.count(value), distinct: F.countDistinct(value) };
   const number = F.when(F.isnan(value.cast('double')).not(), value.cast('double'));
+  const mayBeId = isWhole(type) && (at === 0 || ID_WORDS.test(keywordOf(name)));
   return {
     present: F.count(number),
-    distinct: F.countDistinct(F.when(number.isNotNull(), value)),
+    // Counting values is dear, and beyond one or several it only matters for what may be an id.
+    distinct: mayBeId ? F.countDistinct(value) : F.when(F.min(number).eq(F.max(number)), 1).otherwise(2),
     infinite: F.countIf(F.abs(number).eq(Infinity)),
     span: F.max(number).sub(F.min(number)),
   };
@@ -46,7 +48,7 @@ function keywordOf(name: string): string {
   const words = name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
-    .match(/[a-z]+\d*/g) ?? ['unnamed'];
+    .match(/\p{L}+\d*/gu) ?? ['unnamed'];
   return words[0] === 'id' ? 'id' : words[words.length - 1];
 }
 
@@ -81,12 +83,12 @@ export async function findRoles(
 ): Promise<Judged[]> {
   const sample = tableRows > PROFILED_ROWS ? train.sample(PROFILED_ROWS / tableRows) : train;
   const measures = columns.flatMap((column, at) =>
-    Object.entries(measuresOf(column)).map(([key, measure]) => measure.as(`${key}${at}`)),
+    Object.entries(measuresOf(column, at)).map(([key, measure]) => measure.as(`${key}${at}`)),
   );
   const [found] = await sample.agg(F.count('*').as('rows'), ...measures).collect<Record<string, number>>();
   return columns.map((column, at) => {
     const profile = Object.fromEntries(
-      Object.keys(measuresOf(column)).map((key) => [key, found[`${key}${at}`]]),
+      Object.keys(measuresOf(column, at)).map((key) => [key, found[`${key}${at}`]]),
     ) as Profile;
     // Whatever its name, a first column that counts the rows is no feature.
     const counts =

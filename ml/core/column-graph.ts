@@ -1,5 +1,4 @@
 import { typeMismatch } from '../../transforms/column-errors.js';
-import { withName } from '../../transforms/column-path.js';
 import { MasticError, quoted } from '../../transforms/errors.js';
 import { typeName } from '../../transforms/type-names.js';
 import type { Field } from '../../transforms/types.js';
@@ -36,11 +35,13 @@ export class ColumnGraph {
   /** In the order of their making, replaced ones included. */
   readonly made: ColumnNode[] = [];
   /** The columns of the result. */
-  visible: ColumnNode[];
+  visible: ColumnNode[] = [];
+  /** The same by lower-case name, so that finding one among thousands is quick. */
+  private byName = new Map<string, readonly ColumnNode[]>();
 
   constructor(fields: readonly Field[], stages: readonly StepSource[] = []) {
     this.inputs = fields.map((field) => ({ field }));
-    this.visible = [...this.inputs];
+    for (const node of this.inputs) this.show(node);
     const trainingOnly = new Set(stages.flatMap((stage) => stage.trainingColumns()));
     for (const stage of stages) this.apply(stage, trainingOnly);
   }
@@ -71,10 +72,10 @@ export class ColumnGraph {
 
   /** Runs `look` with the columns of these further stages, and then hides them again. */
   branch<T>(stages: readonly StepSource[], look: () => T): T {
-    const before = [...this.visible];
+    const [visible, byName] = [[...this.visible], new Map(this.byName)];
     for (const stage of stages) this.apply(stage);
     const result = look();
-    this.visible = before;
+    [this.visible, this.byName] = [visible, byName];
     return result;
   }
 
@@ -93,26 +94,33 @@ export class ColumnGraph {
 
   /** A step may replace its own input, and no other column. */
   private add(node: Required<ColumnNode>): void {
-    const { fields } = this;
-    const [taken] = withName(fields, node.field.name);
-    if (taken && !node.made.sources.some((source) => source.node.field === taken)) {
+    const alike = this.byName.get(node.field.name.toLowerCase()) ?? [];
+    const taken = alike.find(({ field }) => field.name === node.field.name) ?? alike[0];
+    if (taken && !node.made.sources.some((source) => source.node === taken)) {
       throw new MasticError({
         code: 'DUPLICATE_COLUMN',
-        message: `${node.made.stage.type} would write ${quoted(node.field.name)}, but there is already a column ${quoted(taken.name)}`,
+        message: `${node.made.stage.type} would write ${quoted(node.field.name)}, but there is already a column ${quoted(taken.field.name)}`,
         hint: 'Drop or rename that column, or give the stage another name for its output.',
       });
     }
-    this.visible[taken ? fields.indexOf(taken) : fields.length] = node;
+    this.show(node, taken);
     this.made.push(node);
   }
 
+  private show(node: ColumnNode, replaced?: ColumnNode): void {
+    const name = node.field.name.toLowerCase();
+    this.visible[replaced ? this.visible.indexOf(replaced) : this.visible.length] = node;
+    this.byName.set(name, [...(this.byName.get(name) ?? []).filter((other) => other !== replaced), node]);
+  }
+
   private locate(column: string, owner: string): Omit<Source, 'as'> {
-    const { fields } = this;
+    const nodes = this.byName.get(column.toLowerCase()) ?? this.visible;
+    const fields = nodes.map(({ field }) => field);
     try {
       const { path, type } = findPath(fields, column);
       if (path.includes(EACH)) throw typeMismatch(`${quoted(column)} is inside an array`, 'Explode the array first.');
       const [name, ...inside] = path as string[];
-      const node = this.visible[fields.findIndex((field) => field.name === name)];
+      const node = nodes[fields.findIndex((field) => field.name === name)];
       return { node, path: inside, field: inside.length === 0 ? node.field : { name: path.join('.'), type } };
     } catch (error) {
       if (!(error instanceof MasticError) || error.code !== 'UNKNOWN_COLUMN') throw error;

@@ -62,6 +62,21 @@ function placeVectors(
   }
 }
 
+/** Rows go in blocks that stay in the cache while each column is written across them. */
+const BLOCK_ROWS = 64;
+
+/** Plain numbers into dense rows, which is most of what wide numeric tables ask for. */
+function interleave(parts: readonly Part[], rowCount: number, into: Float64Array): void {
+  const width = parts.length;
+  for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
+    const end = Math.min(rowCount, first + BLOCK_ROWS);
+    for (let index = 0; index < width; index++) {
+      const { values } = parts[index];
+      for (let row = first, at = first * width + index; row < end; row++, at += width) into[at] = values[row];
+    }
+  }
+}
+
 /** Joins numbers and vectors end to end. Each row is dense or sparse, whichever is smaller, by Spark's rule. */
 export function concatenate(parts: readonly Part[], rowCount: number): VectorColumn {
   const { sizes, filled } = measure(parts, rowCount);
@@ -73,6 +88,10 @@ export function concatenate(parts: readonly Part[], rowCount: number): VectorCol
   }
   const anySparse = dense.includes(0);
   const values = new Float64Array(starts[rowCount]);
+  if (!anySparse && parts.every(({ kind }) => kind === 'numbers')) {
+    interleave(parts, rowCount, values);
+    return { kind: 'vectors', sizes, starts, values };
+  }
   const indices = new Int32Array(anySparse ? values.length : 0);
   const column = { kind: 'vectors', sizes, starts, values, indices, dense } as const;
   const cursors = { offsets: new Int32Array(rowCount), next: starts.slice() };

@@ -53,16 +53,18 @@ class BlockWriter {
 
   add({ rowCount, features, labels, weights }: TrainingBatch): void {
     const { open } = this;
+    const { starts, indices: positions, values: entries } = features;
     for (let row = 0; row < rowCount; row++) {
       const weight = weights ? weights[row] : 1;
       if (weight === 0) continue;
-      const [start, end] = [features.starts[row], features.starts[row + 1]];
+      const start = starts[row];
+      const end = starts[row + 1];
       let to = open.starts[this.rows];
       if (to + end - start > open.values.length) this.grow(to + end - start);
       const { indices, values } = open;
       for (let at = start; at < end; at++, to++) {
-        indices[to] = features.indices ? features.indices[at] : at - start;
-        values[to] = features.values[at];
+        indices[to] = positions ? positions[at] : at - start;
+        values[to] = entries[at];
       }
       open.labels[this.rows] = labels[row];
       open.weights[this.rows] = weight;

@@ -3,6 +3,7 @@ import { allOf, call, type Expr, literal, named, STAR } from '../../transforms/e
 import { filter, type Plan, project } from '../../transforms/plan.js';
 import { invalidValue } from '../core/errors.js';
 import { column, integer, number, optional, type ParamsOf, param } from '../core/params.js';
+import { NUMBER } from '../core/readings.js';
 import { Estimator, type Model, withInputs } from '../core/stage.js';
 import { StagedRows } from '../core/staged-rows.js';
 import { Evaluator, type Measure } from '../evaluation/evaluator.js';
@@ -77,7 +78,9 @@ function drawnSplits(rows: StagedRows, seed: number, ranges: readonly (readonly 
 }
 
 async function givenSplits(input: StagedRows, foldCol: string, numFolds: number): Promise<Splits> {
-  const rows = new StagedRows(input.session, input.plan());
+  const graph = await input.graph();
+  const { node } = graph.read({ column: foldCol, as: NUMBER }, 'CrossValidator');
+  const rows = node.made ? new StagedRows(input.session, input.plan()) : input;
   const fold: Expr = { kind: 'column', name: foldCol };
   const folds = Array.from({ length: numFolds }, (_, at) => literal(at));
   const isStray = call('not', call('coalesce', call('in', fold, ...folds), literal(false)));

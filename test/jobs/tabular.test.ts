@@ -182,7 +182,7 @@ describe('tabular', () => {
   }));
   it.each([
     [{ label: undefined }, /Add --label COLUMN/],
-    [{ label: 'piad' }, /no column "piad". Did you mean "paid"/],
+    [{ label: 'payd' }, /no column "payd". Did you mean "paid"/],
     [{ drop: 'amont' }, /no column "amont". Did you mean "amount"/],
     [{ label: 'same' }, /has only one value, "x"/],
     [{ label: 'id' }, /too many different values/],

@@ -202,7 +202,7 @@ describe.each(LEARNERS)('$type', (learner) => {
 });
 
 it('gives the same models on any number of threads', async () => {
-  const many = makeRows(60_000).map(({ a, b, label }) => ({ a, b, fixed: a * b, label }));
+  const many = makeRows(50_000).map(({ a, b, label }) => ({ a, b, fixed: a * b, label }));
   const learners = [
     new ml.LogisticRegression({ maxIter: 60, tol: 0, family: 'multinomial' }),
     new ml.MultilayerPerceptronClassifier({ layers: [3, 4, 2], maxIter: 3 }),

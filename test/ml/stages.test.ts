@@ -341,3 +341,21 @@ describe('BinaryClassificationEvaluator', () => {
     expect(thinned.at(-1)).toMatchObject({ recall: 1, falsePositiveRate: 1 });
   });
 });
+
+it('r2 counts a row of weight 2 as two rows', async () => {
+  const rows = [1, 4, 6].map((label, at) => ({ label, prediction: 2 * at + 2, w: at === 1 ? 2 : 1 }));
+  const r2 = new ml.RegressionEvaluator({ metricName: 'r2' });
+  expect(await r2.copy({ weightCol: 'w' }).evaluate(ctx.fromRows(rows))).toBeCloseTo(
+    await r2.evaluate(ctx.fromRows([...rows, rows[1]])),
+    12,
+  );
+});
+
+it('transforms hundreds of columns at once', async () => {
+  const inputCols = Array.from({ length: 600 }, (_, at) => `c${at}`);
+  const frame = ctx.fromRows(
+    [0, 1].map((id) => Object.fromEntries([['id', id], ...inputCols.map((name, at) => [name, id ? null : at])])),
+  );
+  const model = await new ml.Imputer({ inputCols, outputCols: inputCols }).fit(frame);
+  expect(Object.values(await model.transform(frame).sort(col('id').desc()).first())).toEqual([1, ...inputCols.keys()]);
+});
