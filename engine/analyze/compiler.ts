@@ -7,10 +7,8 @@ import { type DataType, Types } from '../../transforms/types.js';
 import { castTo } from '../functions/cast.js';
 import type { Argument, Call, Typed } from '../functions/definition.js';
 import { literalOf } from '../functions/literal.js';
-
 import { mentionedIds, type Operator } from '../query/operator.js';
 import { callsUserCode, compileBranches } from './branches.js';
-
 import { drawSql } from './draws.js';
 import { definitionOf, misplaced } from './function-lookup.js';
 import { auditedSql, hoistedCall, inlineCall } from './javascript-calls.js';
