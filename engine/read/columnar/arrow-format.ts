@@ -10,7 +10,7 @@ import type { Format } from '../format.js';
 import { distinctNames } from '../names.js';
 import { checkColumnCount, LIMITS, unreadable } from '../problems.js';
 import type { SourceFile } from '../source-file.js';
-import { arrowColumn, batchAsJson } from './arrow-json.js';
+import { arrowColumn, batchAsJson, hasNanoseconds } from './arrow-json.js';
 import { describeTyped, rawColumn, type TypedLayout, typedSurvey, typedValues } from './typed-columns.js';
 
 const ROWS_AT_A_TIME = 8192;
@@ -28,13 +28,18 @@ export const arrowFormat: Format<TypedLayout, null, null> = {
   async survey(file) {
     let rowCount = 0;
     let layout: TypedLayout | undefined;
+    const finer = new Set<string>();
     for await (const rows of read(file, (schema) => {
       layout = layoutOf(file, schema);
-      return (batch) => [batch.numRows];
+      return (batch) => {
+        for (const [at, data] of batch.data.children.entries())
+          if (hasNanoseconds(data)) finer.add(schema.fields[at].name);
+        return [batch.numRows];
+      };
     })) {
       rowCount += rows;
     }
-    return layout && typedSurvey('arrow', layout, rowCount);
+    return layout && typedSurvey('arrow', layout, rowCount, [...finer]);
   },
   describe: describeTyped,
   prepare: (file) =>

@@ -1,4 +1,13 @@
-import { DataType as Arrow, type Data, DateUnit, Precision, type RecordBatch, util, Vector } from 'apache-arrow';
+import {
+  DataType as Arrow,
+  type Data,
+  DateUnit,
+  Precision,
+  type RecordBatch,
+  TimeUnit,
+  util,
+  Vector,
+} from 'apache-arrow';
 import { sameType } from '../../../transforms/type-names.js';
 import { type DataType, MAX_DECIMAL_PRECISION, Types, VECTOR_STRUCT } from '../../../transforms/types.js';
 import { distinctNames } from '../names.js';
@@ -43,6 +52,15 @@ export function batchAsJson(batch: RecordBatch, columns: readonly Column[], star
     text += `{${writers.map((write, position) => `"${rawColumn(position)}":${write(row)}`).join(',')}}\n`;
   }
   return text;
+}
+
+/** Whether a timestamp, at any depth, is finer than a microsecond. */
+export function hasNanoseconds(data: Data): boolean {
+  if (!Arrow.isTimestamp(data.type)) return [...data.children, ...(data.dictionary?.data ?? [])].some(hasNanoseconds);
+  const values = (data.values as BigInt64Array).subarray(0, data.length);
+  return (
+    data.type.unit === TimeUnit.NANOSECOND && values.some((value, at) => value % 1000n !== 0n && data.getValid(at))
+  );
 }
 
 function presentValues(arrow: Arrow): Column {
@@ -97,11 +115,8 @@ function timeValues(arrow: Arrow): Column | undefined {
   const micros = (value: bigint): bigint => (value * times) / over;
   if (Arrow.isTimestamp(arrow)) return raw(Types.timestamp, (value) => timeText(micros(value)));
   if (Arrow.isDuration(arrow)) return raw(Types.long, String);
-  return raw(Types.string, (value) =>
-    timeText(micros(value))
-      .split('T')[1]
-      .replace(/\.?0*$/, ''),
-  );
+  const nanos = (value: bigint): string => String(value % over).padStart(3, '0');
+  return raw(Types.string, (value) => `${timeText(micros(value)).split('T')[1]}${nanos(value)}`.replace(/\.?0*$/, ''));
 }
 
 function nestedValues(arrow: Arrow): Column {

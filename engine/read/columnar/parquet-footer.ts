@@ -8,25 +8,30 @@ export interface Footer {
   readonly rowCount: number;
   /** Those of the first row group, by Parquet's numbers. */
   readonly codecs: readonly number[];
+  /** Those in nanoseconds, unless their statistics suggest whole microseconds, which is what pandas usually has. */
+  readonly finerColumns: readonly string[];
 }
 
 /** A Thrift struct, by field number. */
 type Struct = Record<number, unknown>;
 
 const FILE = { schema: 2, rowCount: 3, rowGroups: 4 };
-const ELEMENT = { name: 4, childCount: 5 };
-const [GROUP_COLUMNS, COLUMN_METADATA, METADATA_CODEC] = [1, 3, 4];
+const ELEMENT = { name: 4, childCount: 5, logicalType: 10 };
+const [TIMESTAMP_TYPE, TIMESTAMP_UNIT, NANOSECONDS] = [8, 2, 3];
+const [GROUP_COLUMNS, COLUMN_METADATA] = [1, 3];
+const METADATA = { codec: 4, valueCount: 5, statistics: 12 };
+const STATISTICS = { nullCount: 3, bounds: [1, 2, 5, 6] };
 
 /** Throws if the footer is damaged. */
 export function parseFooter(bytes: Buffer): Footer {
   const thrift = new CompactReader(bytes);
   let [schemaHash, rowCount] = ['', 0];
   let elements: Struct[] = [];
-  let firstGroup: Struct = {};
+  let groupCount = 0;
   for (const [id, type] of thrift.fields()) {
     const start = thrift.at;
     if (id === FILE.rowGroups && schemaHash !== '') {
-      if (thrift.listHeader().size > 0) firstGroup = thrift.struct();
+      groupCount = thrift.listHeader().size;
       break;
     }
     const value = thrift.value(type);
@@ -38,15 +43,42 @@ export function parseFooter(bytes: Buffer): Footer {
   if (schemaHash === '') throw new Error('it has no schema');
 
   const columnNames: string[] = [];
+  const leaves: { column: string; inNanoseconds: boolean }[] = [];
   let descendants = 0;
   for (const element of elements.slice(1)) {
     if (descendants === 0) columnNames.push(String(element[ELEMENT.name]));
     else descendants--;
     descendants += (element[ELEMENT.childCount] as number | undefined) ?? 0;
+    if (element[ELEMENT.childCount]) continue;
+    const inNanoseconds =
+      within(element, ELEMENT.logicalType, TIMESTAMP_TYPE, TIMESTAMP_UNIT, NANOSECONDS) !== undefined;
+    leaves.push({ column: columnNames[columnNames.length - 1], inNanoseconds });
   }
-  const columns = (firstGroup[GROUP_COLUMNS] ?? []) as Struct[];
-  const codecs = columns.map((column) => (column[COLUMN_METADATA] as Struct | undefined)?.[METADATA_CODEC] as number);
-  return { schemaHash, columnNames, rowCount, codecs };
+
+  const groupsRead = leaves.some((leaf) => leaf.inNanoseconds) ? groupCount : Math.min(groupCount, 1);
+  const finer = new Set<string>();
+  let codecs: number[] = [];
+  for (let group = 0; group < groupsRead; group++) {
+    const chunks = ((thrift.struct()[GROUP_COLUMNS] ?? []) as Struct[]).map(
+      (chunk) => within(chunk, COLUMN_METADATA) ?? {},
+    );
+    if (group === 0) codecs = chunks.map((chunk) => chunk[METADATA.codec] as number);
+    for (const [at, chunk] of chunks.entries()) {
+      if (leaves[at]?.inNanoseconds && !hasWholeBounds(chunk)) finer.add(leaves[at].column);
+    }
+  }
+  return { schemaHash, columnNames, rowCount, codecs, finerColumns: [...finer] };
+}
+
+const within = (struct: Struct, ...ids: number[]): Struct | undefined =>
+  ids.reduce<Struct | undefined>((outer, id) => outer?.[id] as Struct | undefined, struct);
+
+/** Whether the least and the greatest of a chunk's nanoseconds are known to be whole microseconds. */
+function hasWholeBounds(chunk: Struct): boolean {
+  const statistics = within(chunk, METADATA.statistics) ?? {};
+  const bounds = STATISTICS.bounds.flatMap((id) => (statistics[id] ? [statistics[id] as Buffer] : []));
+  if (bounds.length === 0) return (statistics[STATISTICS.nullCount] ?? 0) === chunk[METADATA.valueCount];
+  return bounds.every((bound) => bound.length === 8 && bound.readBigInt64LE() % 1000n === 0n);
 }
 
 const Type = { true: 1, false: 2, byte: 3, double: 7, binary: 8, list: 9, set: 10, struct: 12 };

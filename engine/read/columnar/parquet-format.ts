@@ -34,7 +34,7 @@ export const parquetFormat: Format<ParquetLayout, null, null> = {
       );
     }
     const layout = await file.workspace.once(`parquet ${footer.schemaHash}`, () => layoutOf(file, tail, footer));
-    return typedSurvey('parquet', layout, footer.rowCount);
+    return typedSurvey('parquet', layout, footer.rowCount, footer.finerColumns);
   },
   describe: describeTyped,
   prepare: (file) => file.local(),

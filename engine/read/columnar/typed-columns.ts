@@ -1,3 +1,4 @@
+import { quoted } from '../../../transforms/errors.js';
 import { type DataType, type Field, Types } from '../../../transforms/types.js';
 import { widen } from '../../../transforms/widen.js';
 import { sqlNull } from '../../sql-text.js';
@@ -17,10 +18,12 @@ export interface TypedLayout {
 
 export const rawColumn = (position: number): string => `c${position}`;
 
+/** `finerColumns` have timestamps that are finer than a microsecond. */
 export function typedSurvey<Layout extends TypedLayout>(
   format: Survey['format'],
   layout: Layout,
   rowCount: number,
+  finerColumns: readonly string[],
 ): Survey<Layout, null> {
   const columnNames = layout.columns.map(({ name }) => name);
   return {
@@ -33,7 +36,7 @@ export function typedSurvey<Layout extends TypedLayout>(
     rowCount,
     errorCount: 0,
     errors: [],
-    warnings: [],
+    warnings: finerColumns.map((name) => `stores ${quoted(name)} in nanoseconds, which are cut to microseconds.`),
   };
 }
 

@@ -5,6 +5,14 @@ import { describe, expect, it } from 'vitest';
 import { parquet, readCsv, readFiles, readJson, refusal, zstd } from './reading.js';
 
 describe('Parquet', () => {
+  it('warns of nanoseconds, but not of whole microseconds that are stored as such', async () => {
+    const [fine, whole] = ['123456789', '123456'].map((digits) => `TIMESTAMP_NS '2024-01-02 03:00:00.${digits}'`);
+    const file = await parquet(`SELECT {n: 1, t: ${whole}} AS whole, NULL::TIMESTAMP_NS AS none, [${fine}] AS fine`);
+    expect((await readFiles({ 'a.parquet': file })).warnings).toMatch(
+      /^\S+a.parquet stores "fine" in nanoseconds[^\n]*$/,
+    );
+  });
+
   it("gives each of DuckDB's types one of Mastic's, at any depth", async () => {
     const cases = [
       ['255::UTINYINT', 'short', 255],
@@ -107,6 +115,18 @@ describe('Arrow IPC', () => {
 
   it.each(['file', 'stream'])('reads the %s format', async (format) => {
     expect(await readFiles({ data: arrow.tableToIPC(table, format) })).toMatchObject(expected);
+  });
+
+  it('warns of nanoseconds in a timestamp, and keeps those of a time', async () => {
+    const column = (type, value) => arrow.makeVector(arrow.makeData({ type, data: BigInt64Array.of(value) }));
+    const times = new arrow.Table({
+      whole: column(new arrow.TimestampNanosecond(), 1000n),
+      fine: column(new arrow.TimestampNanosecond(), 1001n),
+      time: column(new arrow.TimeNanosecond(), 1001n),
+    });
+    const { rows, warnings } = await readFiles({ data: arrow.tableToIPC(times) });
+    expect(rows).toEqual([['1970-01-01 00:00:00.000001', '1970-01-01 00:00:00.000001', '00:00:00.000001001']]);
+    expect(warnings).toMatch(/^\S+ stores "fine" in nanoseconds[^\n]*$/);
   });
 
   it('reads LZ4, as Feather files have it', async () => {
