@@ -63,7 +63,7 @@ const readerOf = (file: SourceFile, layout: TableLayout): RowReader =>
 async function* rewritten(file: SourceFile, layout: TableLayout, verified: boolean): AsyncIterable<string> {
   const reader = readerOf(file, layout);
   for await (const { rows, errors } of reader.batches(true)) {
-    if (!verified && (errors.length > 0 || quotesAreText(reader, layout))) throw new Misfit();
+    if (!verified && (errors.length > 0 || reader.mayUseBackslash || quotesAreText(reader, layout))) throw new Misfit();
     yield plainCsv(rows);
   }
   if (reader.totals && !verified) throw new Misfit();
@@ -73,6 +73,12 @@ async function* rewritten(file: SourceFile, layout: TableLayout, verified: boole
 /** That a file has no quoting shows only when a quote is out of place. */
 function quotesAreText(reader: RowReader, layout: TableLayout): boolean {
   return layout.mayBeUnquoted === true && (reader.strayQuotes > 0 || reader.swallowedRows);
+}
+
+async function countStrayQuotes(text: TextSource, layout: TableLayout, whole: boolean): Promise<number> {
+  const reader = new RowReader(text, layout);
+  for await (const _batch of reader.batches(whole));
+  return reader.strayQuotes;
 }
 
 async function surveyRows(
@@ -108,6 +114,12 @@ async function surveyRows(
     }
     for (const cells of rows) add(cells);
     tally.add(errors);
+  }
+  // The first escaped quote may come after the sample, or after the files that a table's options were guessed from.
+  if (layout.dialect && reader.mayUseBackslash && (request.options.escape === undefined || request.storedNames)) {
+    const escaped = { ...layout, dialect: { ...layout.dialect, escape: '\\' } };
+    if ((await countStrayQuotes(text, escaped, whole)) < reader.strayQuotes / 2)
+      return surveyRows(text, { ...sniffed, layout: escaped }, request, whole);
   }
 
   const warnings = [...text.warnings, ...sniffed.warnings];

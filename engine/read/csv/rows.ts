@@ -31,9 +31,12 @@ export class RowReader implements RowSink {
   hasLongRows = false;
   /** Whether a quoted stretch held what look like whole rows. */
   swallowedRows = false;
+  /** Whether a quote that breaks the rules may be one that a backslash escapes. */
+  mayUseBackslash = false;
   /** The last row, if it is labelled as a total. It is in no batch. */
   totals: Cell[] | undefined;
   private irregular = false;
+  private straysSeen = 0;
   private hasMisfitRows = false;
   private expectsHeader: boolean;
   private batch: RowBatch = { rows: [], errors: [] };
@@ -74,6 +77,7 @@ export class RowReader implements RowSink {
   row(cells: Cell[], line: number, text: string): void {
     const { names, header, fewestFields, dialect } = this.layout;
     if (text.length > LONG_ROW) this.hasLongRows = true;
+    this.noteStrays(text);
     if (cells.every(isBlank) && !(this.layout.keepsBlankRows && cells.length === names.length)) {
       const isEmptyLine = text === '' && names.length > 1;
       if (!isEmptyLine) this.hasBlankRows = true;
@@ -107,7 +111,15 @@ export class RowReader implements RowSink {
 
   bad(reason: string, line: number, record: string): void {
     this.irregular = true;
+    this.noteStrays(record);
     this.batch.errors.push({ reason, record, line });
+  }
+
+  private noteStrays(text: string): void {
+    if (this.strayQuotes === this.straysSeen) return;
+    this.straysSeen = this.strayQuotes;
+    const { quote, escape: escapeMark } = this.layout.dialect ?? {};
+    this.mayUseBackslash ||= escapeMark === quote && text.includes(`\\${quote}`);
   }
 
   private accept(cells: Cell[]): void {

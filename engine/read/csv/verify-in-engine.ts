@@ -50,7 +50,7 @@ export async function verifyInEngine(
 /** Adds a check's findings to a profile, and says whether the profile is now complete. */
 function learn(profile: ValueProfile, { misfitCount, misfits, markerCount }: ColumnCheck): boolean {
   const profiler = new Profiler(profile);
-  for (const value of misfits ?? []) profiler.add(value);
+  for (const value of misfits ?? []) profiler.add(value.slice(1));
   profile.markerCount = Number(markerCount);
   return misfitCount <= MISFITS_FETCHED || profile.text !== undefined;
 }
@@ -72,7 +72,8 @@ async function check(
       profile.forms.marker === undefined ? 'false' : isMarkerSql(profile.padded ? unpaddedSql(`m${at}`) : `m${at}`);
     const fresh = `CASE WHEN NOT ${isKnown} THEN m${at} END`;
     const markerCount = `count(CASE WHEN ${isMarkerSql(unpaddedSql(`m${at}`))} THEN 1 END)`;
-    return `{misfitCount: count(${fresh}), misfits: min(${fresh}, ${MISFITS_FETCHED}), markerCount: ${markerCount}}`;
+    // The added character keeps a byte-order mark from being dropped on the way to JavaScript.
+    return `{misfitCount: count(${fresh}), misfits: min('.' || ${fresh}, ${MISFITS_FETCHED}), markerCount: ${markerCount}}`;
   });
   const rows = [`${isFilledSql(layout)} AS filled`, `${isSuspectSql(layout)} AS suspect`, ...misfits];
   try {

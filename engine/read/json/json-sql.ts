@@ -8,7 +8,7 @@ import type { TextLayout } from '../text/text-source.js';
 import { fullMatch, isPlainLongSql } from '../values/value-sql.js';
 import type { Framing } from './record-splitter.js';
 import { Kind, type Shape } from './shape.js';
-import { shapePattern } from './shape-pattern.js';
+import { shapePattern, unorderedPaths } from './shape-pattern.js';
 import {
   arePlainKeys,
   type Conversion,
@@ -56,8 +56,20 @@ function settings({ framing, compression, hasBadLines, hasLongRecords }: JsonLay
 export const readRecordsSql = (paths: readonly string[], layout: JsonLayout): string =>
   `read_json_objects(${fileList(paths).files}, ${settings(layout)})`;
 
-export const hasShapeSql = (json: string, shape: Shape): string =>
-  fullMatch(json, `${shapePattern(shape, 'duckdb')}\\s*`);
+/** Whether `json` adds nothing to `shape`, and repeats no key: of one that is repeated, DuckDB takes the first value. */
+export function hasShapeSql(json: string, shape: Shape): string {
+  const cases = [false, true].map((anyOrder) => {
+    const matches = fullMatch(json, `${shapePattern(shape, 'duckdb', anyOrder)}\\s*`);
+    const distinct = unorderedPaths(shape, anyOrder).map((path) => hasDistinctKeysSql(json, path));
+    return `WHEN ${matches} THEN ${distinct.join(' AND ') || 'true'}`;
+  });
+  return `CASE ${[...new Set(cases)].join(' ')} ELSE false END`;
+}
+
+function hasDistinctKeysSql(json: string, path: string): string {
+  const objects = path === '$' ? `[json_keys(${json})]` : `json_keys(${json}, '${path}')`;
+  return `len(list_filter(${objects}, lambda keys: len(keys) > list_unique(keys))) = 0`;
+}
 
 export function selectJson(scan: JsonScan): Selection {
   const { columns, paths, layout, verified } = scan;
@@ -133,7 +145,9 @@ function selectByPointer(scan: JsonScan, checksRecords: boolean, checksValues: b
 /** Rows with what `parsed` makes of the text of each record. */
 function fromRecordText(scan: JsonScan, parsed: string, checksRecords: boolean): Omit<Selection, 'values'> {
   const isObject = "starts_with(json, '{')";
-  const fits = checksRecords ? hasShapeSql('json', scan.recordPlan) : isObject;
+  const fits = checksRecords
+    ? hasShapeSql('json', scan.recordPlan)
+    : `${isObject} AND ${hasDistinctKeysSql('json', '$')}`;
   const keep = scan.verified
     ? isObject
     : `CASE WHEN ${fits} THEN true ELSE error('A record is not like those of the sample') END`;

@@ -4,7 +4,7 @@ import type { TextSource } from '../text/text-source.js';
 import type { JsonParser, JsonValue } from './parser.js';
 import { type RecordSink, RecordSplitter } from './record-splitter.js';
 import { ShapeBuilder } from './shape.js';
-import { shapePattern } from './shape-pattern.js';
+import { shapePattern, unorderedPaths } from './shape-pattern.js';
 
 /** DuckDB needs to be told of records longer than this many characters. */
 const LONG_RECORD = 4 * MEBIBYTE;
@@ -26,6 +26,7 @@ export class RecordReader implements RecordSink {
   /** Matches records of the shape so far, several times faster than they can be parsed. */
   private known: RegExp | undefined;
   private knownRevision = -1;
+  private knownAllowsRepeats = false;
   private parsedCount = 0;
   private nextPatternAt = FIRST_PATTERN_AT;
 
@@ -44,8 +45,12 @@ export class RecordReader implements RecordSink {
   }
 
   skipKnown(parser: JsonParser): boolean {
+    const start = parser.at;
     try {
-      return this.known !== undefined && parser.skip(this.known);
+      if (!this.known || !parser.skip(this.known)) return false;
+      if (!this.knownAllowsRepeats || !mayRepeatKey(parser.text.slice(start, parser.at))) return true;
+      parser.at = start;
+      return false;
     } catch {
       // The pattern or the record is too large for the regular expression engine.
       this.known = undefined;
@@ -68,10 +73,26 @@ export class RecordReader implements RecordSink {
     const pattern = shapePattern(builder.shape, 'javascript');
     this.known = pattern.length > LONGEST_PATTERN ? undefined : new RegExp(pattern, 'y');
     this.knownRevision = builder.revision;
+    this.knownAllowsRepeats = unorderedPaths(builder.shape).length > 0;
     this.nextPatternAt = this.parsedCount * 2;
   }
 
   bad(error: ErrorRecord): void {
     this.batch.errors.push(error);
   }
+}
+
+/** Whether the text seems to have more keys than the built-in parser keeps. */
+function mayRepeatKey(text: string): boolean {
+  try {
+    return keyCount(JSON.parse(text)) !== (text.match(/"\s*:/g)?.length ?? 0);
+  } catch {
+    return true;
+  }
+}
+
+function keyCount(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  const members = Object.values(value);
+  return members.reduce<number>((sum, member) => sum + keyCount(member), Array.isArray(value) ? 0 : members.length);
 }

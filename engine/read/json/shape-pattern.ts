@@ -18,8 +18,23 @@ const GRAMMARS = {
   },
 };
 
+/** The order in which a pattern wants an object's keys. Keys in order cannot repeat. */
+const orderOf = ({ order }: Shape, anyOrder: boolean): string[] | undefined =>
+  !anyOrder && order && order.length <= MOST_ORDERED_KEYS ? order : undefined;
+
+/** JSON paths to the objects in which `shapePattern` would let a key repeat. */
+export function unorderedPaths(shape: Shape, anyOrder = false, path = '$'): string[] {
+  const members = shape.values ? [shape.values] : Object.values(shape.fields ?? {});
+  const paths = [
+    ...(members.length > 0 && !orderOf(shape, anyOrder) ? [path] : []),
+    ...members.flatMap((member) => unorderedPaths(member, anyOrder, `${path}.*`)),
+    ...(shape.items ? unorderedPaths(shape.items, anyOrder, `${path}[*]`) : []),
+  ];
+  return [...new Set(paths)];
+}
+
 /** Matches JSON text that would add nothing to `shape`. It may also fail to match some that would not. */
-export function shapePattern(shape: Shape, engine: keyof typeof GRAMMARS): string {
+export function shapePattern(shape: Shape, engine: keyof typeof GRAMMARS, anyOrder = false): string {
   const { string, comma } = GRAMMARS[engine];
   const member = (key: string, value: Shape): string =>
     `${key}${SPACE}:${SPACE}${pattern(value)}${SPACE}${comma('\\}')}`;
@@ -29,11 +44,11 @@ export function shapePattern(shape: Shape, engine: keyof typeof GRAMMARS): strin
     return member(anyOf([...new Set([plain, escaped, plain.replaceAll('/', '\\/')])].map(literal)), value);
   };
 
-  function members({ fields = {}, order, values }: Shape): string {
+  function members(at: Shape): string {
+    const { fields = {}, values } = at;
     if (values) return `(?:${member(string, values)})*`;
-    // Keys in order cannot repeat, which is something that DuckDB would not tell.
-    if (order && order.length <= MOST_ORDERED_KEYS)
-      return order.map((key) => `(?:${named(key, fields[`.${key}`])})?`).join('');
+    const order = orderOf(at, anyOrder);
+    if (order) return order.map((key) => `(?:${named(key, fields[`.${key}`])})?`).join('');
     const each = fieldsOf({ kinds: 0, fields }).map(([key, value]) => named(key, value));
     return each.length > 0 ? `${anyOf(each)}*` : '';
   }

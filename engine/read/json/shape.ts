@@ -25,7 +25,7 @@ export interface Shape {
   fields?: Record<string, Shape>;
   /** In place of `fields`, once there are too many keys for them to be names. */
   values?: Shape;
-  /** An order that the keys of every object keep to, if there is one. */
+  /** The order that the keys of an object usually keep to, if there is one. It only makes checks quicker. */
   order?: string[];
   /** Whether one file has keys that differ only in letter case. */
   caseMatters?: boolean;
@@ -112,7 +112,7 @@ function kindOf(value: boolean | string | NumberText): number {
   return text.replace('-', '').length <= 38 ? Kind.huge : Kind.vast;
 }
 
-/** Adds `other` to `into`, which is returned. It keeps no order of keys. */
+/** Adds `other` to `into`, which is returned. */
 export function mergeShape(into: Shape, other: Shape, isRecord = false): Shape {
   into.kinds |= other.kinds;
   if (other.caseMatters) into.caseMatters = true;
@@ -124,6 +124,11 @@ export function mergeShape(into: Shape, other: Shape, isRecord = false): Shape {
     return into;
   }
   const fields = into.fields ?? {};
+  const order = Object.keys(fields).length === 0 ? [] : into.order;
+  into.order =
+    order &&
+    other.order &&
+    (other.order.every((key) => fields[`.${key}`]) ? order : [...new Set([...other.order, ...order])]);
   let grew = false;
   for (const [key, field] of Object.entries(other.fields)) {
     grew ||= !fields[key];

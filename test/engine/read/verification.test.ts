@@ -101,6 +101,40 @@ describe('a large file', () => {
     }
   });
 
+  it.each([
+    ['', '{"id":1,"id":2}', 0, 2],
+    ['', '{"at":{"x":[1],"x":[2]}}', 2, { x: [2] }],
+    ['{"id":0,"at":null,"price":0}\n', '{"id":1,"id":2}', 0, 2],
+    [
+      '{"id":0,"at":{"y":[{"a":1,"b":1},{"b":1,"a":1}]}}\n',
+      '{"at":{"y":[{"a":1,"a":2}]}}',
+      1,
+      { y: [{ a: 2, b: null }], x: null },
+    ],
+  ])('that starts with %j keeps the last value of a key repeated in %s', async (first, last, column, value) => {
+    // So many records are matched against a pattern, not parsed.
+    const many = '{"id":0}\n'.repeat(1500);
+    const { reader, dataset, count } = await openLarge('a.json', first + JSON_LINES + many + last);
+    for (const allColumns of [true, false]) await expect(count(dataset, `s${column}`, allColumns)).rejects.toThrow();
+    const verified = await reader.verify(dataset);
+    expect(verified.warnings.join()).toContain('repeats a key');
+    expect((await scan(reader, verified)).at(-1)[column]).toEqual(value);
+  });
+
+  it('needs no second pass for keys that come in another order', async () => {
+    const { reader, dataset } = await openLarge('a.json', `${JSON_LINES}{"price":1.5,"id":7}`);
+    expect((await scan(reader, dataset)).at(-1).slice(0, 2)).toEqual([7, 1.5]);
+  });
+
+  it.each([
+    ['1,1,,,"say \\"hi\\"",', 4, 'say "hi"'],
+    ['\ufeff1,1,,,,', 0, '1'],
+  ])('reads a late %j as a small file would', async (last, column, value) => {
+    const { reader, dataset } = await openLarge('a.csv', CSV + last);
+    await expect(scan(reader, dataset)).rejects.toThrow();
+    expect((await scan(reader, await reader.verify(dataset))).at(-1)[column].replace('\ufeff', '')).toBe(value);
+  });
+
   it('is scanned in place, without its bad lines, if it is too large to be worth rewriting', async () => {
     const { reader, dataset } = await open(
       tempFolder({ 'a.json': `${JSON_LINES.repeat(11)}{"id":\n7\n${JSON_LINES}` }),
