@@ -1,4 +1,4 @@
-import type { FileSet } from '../engine/read/dataset.js';
+import type { DataFile, FileSet } from '../engine/read/dataset.js';
 import type { Lake } from '../storage/lake.js';
 import type { Location } from '../storage/store.js';
 import { MasticError } from '../transforms/errors.js';
@@ -6,13 +6,18 @@ import type { ReadOptions } from '../transforms/read-options.js';
 import { Catalog } from './catalog.js';
 import { type Listing, listLocation, listPath } from './files/listing.js';
 import { noDataError } from './files/missing.js';
-import { partitionFiles } from './partitions/partition-files.js';
+import { partitionFiles, partitionLeftOut } from './partitions/partition-files.js';
 import { plainKeys, selectFiles } from './tables/layout.js';
 import { fullName, type TableDefinition } from './tables/table.js';
 
 export type Source =
   | { readonly path: Location; readonly options: ReadOptions }
   | { readonly table: string; readonly options: ReadOptions };
+
+export interface TableFiles extends FileSet {
+  /** Those that a crawl could not read. They are not among `files`. */
+  readonly leftOut?: readonly DataFile[];
+}
 
 /** Finds the files of a file, a folder, a glob or a table, and their partitions. Opens none of them. */
 export async function locateSource(lake: Lake, source: Source): Promise<FileSet> {
@@ -27,32 +32,35 @@ export async function locateSource(lake: Lake, source: Source): Promise<FileSet>
     };
   }
   const table = await new Catalog(lake).get(source.table);
-  const files = await locateTable(lake, fullName(table), table);
+  const { leftOut = [], ...files } = await locateTable(lake, fullName(table), table);
   // A sink may well have written no rows, but a crawler saw files.
-  if (files.files.length === 0 && table.crawledPath !== undefined) {
+  if (files.files.length + leftOut.length === 0 && table.crawledPath !== undefined) {
     throw new MasticError({
       code: 'PATH_NOT_FOUND',
       message: `The files of table ${files.label} are gone from ${table.location}`,
       hint: `Put them back, or remove the table with "mastic catalog drop ${files.label}".`,
     });
   }
-  return { ...files, options: { ...files.options, ...source.options } };
+  return { ...files, files: [...files.files, ...leftOut], options: { ...files.options, ...source.options } };
 }
 
 /** A table's files as they are now, which may be none. */
-export async function locateTable(lake: Lake, label: string, table: TableDefinition): Promise<FileSet> {
+export async function locateTable(lake: Lake, label: string, table: TableDefinition): Promise<TableFiles> {
   if (table.inGlue?.listsPartitions)
     return (await import('./glue/glue-source.js')).filesOfGluePartitions(lake, label, table);
   return filesOfTable(label, table, await listLocation(lake, table.location));
 }
 
 /** Picks a table's files out of the listing of its location. */
-export function filesOfTable(label: string, table: TableDefinition, listing: Listing): FileSet {
-  const { files, warnings } = selectFiles(listing.files, table.layout);
+export function filesOfTable(label: string, table: TableDefinition, listing: Listing): TableFiles {
+  const { files, leftOut, warnings } = selectFiles(listing.files, table.layout);
+  const plain = plainKeys(table.layout?.levels);
+  const keyed = partitionFiles(files, { stored: table.partitionKeys, plain });
   const empty = files.length === 0 ? [`Table ${label} has no files in ${table.location}.`] : [];
   return {
     label,
-    ...partitionFiles(files, { stored: table.partitionKeys, plain: plainKeys(table.layout?.levels) }),
+    ...keyed,
+    leftOut: partitionLeftOut(leftOut, { stored: keyed.partitionKeys, plain }),
     options: { ...table.options, format: table.format },
     storedColumns: table.columns,
     warnings: [...listing.warnings, ...warnings, ...empty],

@@ -20,7 +20,7 @@ const isSame = (a?: TableDefinition, b?: TableDefinition): boolean =>
 export function planTable(
   catalog: Catalog,
   { found, name, stored, namesake }: Match,
-  { definition: seen, files, warnings: readWarnings }: SeenTable,
+  { definition: seen, files, leftOut = [], warnings: readWarnings }: SeenTable,
   { database, onSchemaChange: policy = 'update' }: CrawlOptions,
 ): { table: CrawledTable; changes: TableChange[]; fileSet: FileSet; warnings: string[] } {
   const label = fullName({ database, name });
@@ -68,7 +68,7 @@ export function planTable(
     changes: unchanged ? [] : [change],
     fileSet: {
       label,
-      files,
+      files: [...files, ...leftOut],
       partitionKeys: seen.partitionKeys,
       options: { ...next.options, format },
       storedColumns: columns,

@@ -4,7 +4,7 @@ import { relativeTo } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import type { ReadOptions } from '../../transforms/read-options.js';
 import { locateTable } from '../locate.js';
-import { partitionFiles } from '../partitions/partition-files.js';
+import { partitionFiles, partitionLeftOut } from '../partitions/partition-files.js';
 import { plainKeys } from '../tables/layout.js';
 import { fullName, type TableDefinition } from '../tables/table.js';
 import { asStored, fromStoredField } from '../tables/table-record.js';
@@ -17,6 +17,7 @@ export interface SeenTable extends Pick<Description, 'warnings' | 'unreadable'> 
   readonly definition: TableDefinition;
   /** The readable ones. */
   readonly files: FileSet['files'];
+  readonly leftOut?: FileSet['files'];
 }
 
 export async function describeTable(
@@ -44,10 +45,15 @@ export async function describeTable(
   const columns = seen.columns.map(fromStoredField);
   const problems = new Map(seen.unreadable.map(({ path, problem }) => [path, problem.message]));
   const readable = found.files.filter(({ object }) => !problems.has(object.path));
-  const unreadable = found.files.flatMap(({ object: { path, version } }) => {
-    const reason = problems.get(path);
-    return reason === undefined ? [] : [{ path: relativeTo(path, found.location), version, reason }];
+  const faulty = found.files.flatMap((file) => {
+    const problem = problems.get(file.object.path);
+    return problem === undefined ? [] : [{ file, problem }];
   });
+  const unreadable = faulty.map(({ file: { object }, problem }) => ({
+    path: relativeTo(object.path, found.location),
+    version: object.version,
+    reason: problem,
+  }));
   const taken = [...columns, ...keyed.partitionKeys].map((field) => field.name);
   const levels = withKeys(found.layout?.levels ?? [], readable, taken);
   const { files, partitionKeys } = partitionFiles(readable, { plain: plainKeys(levels) });
@@ -61,7 +67,8 @@ export async function describeTable(
     layout: found.layout && { ...found.layout, levels, ...(unreadable.length > 0 && { unreadable }) },
     crawledPath: stored?.crawledPath ?? root,
   };
-  return { ...seen, files, definition };
+  const leftOut = partitionLeftOut(faulty, { stored: partitionKeys, plain: plainKeys(levels) });
+  return { ...seen, files, leftOut, definition };
 }
 
 /** The stored date orders and decimal marks of the columns whose present values leave theirs open, if there are any. */

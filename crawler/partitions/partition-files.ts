@@ -1,5 +1,6 @@
 import type { DataFile, FileSet } from '../../engine/read/dataset.js';
 import { parsePartitionFolder } from '../../storage/partition-path.js';
+import { sameType } from '../../transforms/type-names.js';
 import type { Field } from '../../transforms/types.js';
 import type { ListedFile } from '../files/listing.js';
 import { groupBy } from '../group-by.js';
@@ -53,6 +54,23 @@ export function partitionFiles(
       partition: valuesOf(textsByFolder.get(folders.join('/'))),
     })),
   };
+}
+
+/** A file of a table that a crawl could not read. */
+export interface LeftOutFile {
+  readonly file: ListedFile;
+  readonly problem: string;
+}
+
+/** Gives such files their partitions, so that they can be pruned, without letting them change the table's keys. */
+export function partitionLeftOut(leftOut: readonly LeftOutFile[], known: Required<KnownKeys>): DataFile[] {
+  return leftOut.map(({ file, problem }) => {
+    const { files, partitionKeys } = partitionFiles([file], known);
+    const partition = known.stored.map(({ type }, at) =>
+      sameType(type, partitionKeys[at].type) ? files[0].partition[at] : null,
+    );
+    return { ...file.object, partition, problem };
+  });
 }
 
 /** The distinct partitions that hold `files`, each with its files. None if there are no keys. */

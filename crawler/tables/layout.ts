@@ -3,6 +3,7 @@ import { type FileFilter, filterMatcher } from '../files/globs.js';
 import { type ListedFile, relativePath } from '../files/listing.js';
 import { ANY, folderPattern, isNamedBy, SERIAL } from '../files/name-patterns.js';
 import { skipWarnings } from '../files/skip-rules.js';
+import type { LeftOutFile } from '../partitions/partition-files.js';
 
 /** One level of the folders that are not named `key=value`. */
 export type Level =
@@ -43,26 +44,26 @@ export const plainFolders = (file: ListedFile): string[] => file.folders.filter(
 export function selectFiles(
   files: readonly ListedFile[],
   layout: Layout | undefined,
-): { files: readonly ListedFile[]; warnings: string[] } {
-  if (!layout) return { files, warnings: [] };
+): { files: readonly ListedFile[]; leftOut: readonly LeftOutFile[]; warnings: string[] } {
+  if (!layout) return { files, leftOut: [], warnings: [] };
   const passes = filterMatcher(layout.filter ?? {});
   const [only, except] = [layout.only && new Set(layout.only), layout.except && new Set(layout.except)];
   const exceptFolders = new Set(layout.exceptFolders);
   const unreadable = new Map(layout.unreadable?.map((file) => [file.path, file]));
 
   const selected: ListedFile[] = [];
-  const reasons: string[] = [];
+  const leftOut: LeftOutFile[] = [];
   const strays: ListedFile[] = [];
   for (const file of files) {
     if (!passes((layout.filter?.prefix ?? '') + relativePath(file))) continue;
     if ((only && !isNamedBy(file.name, only)) || (except && isNamedBy(file.name, except))) continue;
     if (exceptFolders.has(file.folders.join('/'))) continue;
     const problem = unreadable.get(relativePath(file));
-    if (problem?.version === file.object.version) reasons.push(problem.reason);
+    if (problem?.version === file.object.version) leftOut.push({ file, problem: problem.reason });
     else if (layout.otherFolders === 'take' || fitsLevels(file, layout.levels)) selected.push(file);
     else if (layout.otherFolders === 'warn') strays.push(file);
   }
-  const warnings = skipWarnings(reasons);
+  const warnings = skipWarnings(leftOut.map(({ problem }) => problem));
   if (strays.length > 0) {
     const more = strays.length > 1 ? ` and ${strays.length - 1} more` : '';
     warnings.push(
@@ -70,7 +71,7 @@ export function selectFiles(
         'Crawl again to give it a place in the catalog.',
     );
   }
-  return { files: selected, warnings };
+  return { files: selected, leftOut, warnings };
 }
 
 export function fitsLevels(file: ListedFile, levels: readonly Level[]): boolean {

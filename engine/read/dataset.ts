@@ -9,6 +9,8 @@ export interface DataFile extends ObjectInfo {
   readonly path: string;
   /** A value for each partition key, as text that casts to the key's type. */
   readonly partition: readonly (string | null)[];
+  /** Why a crawl could not read it. It is then left out, and counts as one bad record. */
+  readonly problem?: string;
 }
 
 /** The files behind a path or a table. */
@@ -37,6 +39,8 @@ export interface DatasetFile extends DataFile {
 export interface Reading {
   /** The options and warnings of the file set, before any guess. */
   readonly given: Pick<FileSet, 'options' | 'warnings'>;
+  /** The files that were left out for their `problem`. */
+  readonly unreadable?: readonly DataFile[];
   readonly layouts: readonly unknown[];
   /** How each of the dataset's columns is made. */
   readonly plans: readonly unknown[];

@@ -44,8 +44,18 @@ export class Reader implements DatasetReader {
     });
   }
 
-  open(files: FileSet): Promise<Dataset> {
-    return this.read({ ...files, options: checkReadOptions('A source', files.options) }, false);
+  async open(set: FileSet): Promise<Dataset> {
+    const files = set.files.filter(({ problem }) => problem === undefined);
+    const unreadable = set.files.filter(({ problem }) => problem !== undefined);
+    const options = checkReadOptions('A source', set.options);
+    // Only a verified dataset has errors.
+    const dataset = await this.read({ ...set, files, options }, unreadable.length > 0);
+    if (unreadable.length === 0) return dataset;
+    return {
+      ...dataset,
+      errorCount: dataset.errorCount + unreadable.length,
+      reading: { ...dataset.reading, unreadable },
+    };
   }
 
   async verify(dataset: Dataset): Promise<Dataset> {
@@ -58,6 +68,9 @@ export class Reader implements DatasetReader {
 
   async *errorRecords(dataset: Dataset): AsyncIterable<ErrorRecord> {
     if (dataset.errorCount === 0) return;
+    for (const { path, problem = '' } of dataset.reading.unreadable ?? []) {
+      yield { reason: problem.replace(path, 'the file'), record: '', file: path };
+    }
     const format = await loadFormat(dataset.format);
     for (const file of dataset.files) {
       const { survey } = (await this.notes.find(file, dataset.reading.given.options)) ?? {};

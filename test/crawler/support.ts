@@ -36,7 +36,8 @@ export function useLakes() {
       locate,
       catalog: new Catalog(lake),
       crawl: (options = {}) => crawl(lake, reader(), { path: 'raw', database: 'db', ...options }),
-      filesOf: async (name: string) => (await locate(name)).files.map((file) => relative(raw, file.path)),
+      filesOf: async (name: string) =>
+        (await locate(name)).files.filter((file) => !file.problem).map((file) => relative(raw, file.path)),
       async rowsOf(name: string) {
         const source = reader();
         const dataset = await source.verify(await source.open(await locate(name)));

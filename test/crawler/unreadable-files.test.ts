@@ -1,0 +1,25 @@
+import { createContext } from 'mastic';
+import { expect, it, onTestFinished } from 'vitest';
+import { useLakes } from './support.js';
+
+const lakeWith = useLakes();
+
+it.each(['earlier', 'in the same script'])(
+  'counts a file as an error if a crawl %s could not read it',
+  async (when) => {
+    const { lake, crawl } = lakeWith({
+      'orders/day=1/a.csv': 'id,qty\n1,2\n3,4\n',
+      'orders/day=2/a.csv': 'id,qty\n5,6\n',
+      'orders/day=2/b.csv': Buffer.from('1f8b0800000000000003ffff', 'hex'),
+    });
+    const ctx = await createContext({ lake: lake.root, threads: 1, onLog: () => {} });
+    onTestFinished(() => ctx.close());
+    await (when === 'earlier' ? crawl() : ctx.catalog.crawl({ path: 'raw', database: 'db' }));
+
+    expect(await ctx.read.table('db.orders').count()).toBe(3);
+    await expect(ctx.read.table('db.orders', { maxErrors: 0 }).count()).rejects.toThrow(
+      /the file is a damaged.*b\.csv/,
+    );
+    expect(await ctx.read.table('db.orders', { maxErrors: 0, pushDownPredicate: 'day = 1' }).count()).toBe(2);
+  },
+);
