@@ -2,7 +2,7 @@ import sys
 
 from peer import answer, start_spark
 
-train_path, test_path, kind = sys.argv[1:]
+train_path, test_path, kind, seeds = sys.argv[1:]
 spark = start_spark()
 
 from pyspark.ml import Pipeline
@@ -12,6 +12,9 @@ from pyspark.ml.regression import GBTRegressor, RandomForestRegressor
 
 train = spark.read.parquet(train_path)
 assembler = VectorAssembler(inputCols=[name for name in train.columns if name != "fare"], outputCol="features")
-regressor = {"forest": RandomForestRegressor, "gbt": GBTRegressor}[kind](labelCol="fare", seed=1)
-model = Pipeline(stages=[assembler, regressor]).fit(train)
-answer(rmse=RegressionEvaluator(labelCol="fare").evaluate(model.transform(spark.read.parquet(test_path))))
+Regressor = {"forest": RandomForestRegressor, "gbt": GBTRegressor}[kind]
+errors = []
+for seed in range(1, int(seeds) + 1):
+    model = Pipeline(stages=[assembler, Regressor(labelCol="fare", seed=seed)]).fit(train)
+    errors.append(RegressionEvaluator(labelCol="fare").evaluate(model.transform(spark.read.parquet(test_path))))
+answer(rmse=sum(errors) / len(errors))
