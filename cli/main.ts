@@ -5,13 +5,17 @@ import { addCatalogCommand } from './commands/catalog.js';
 import { addCrawlCommand } from './commands/crawl.js';
 import { addExplainCommand } from './commands/explain.js';
 import { addGraphCommand } from './commands/graph.js';
+import { addLogsCommand } from './commands/logs.js';
 import { addPreviewCommand } from './commands/preview.js';
 import { addRunCommand } from './commands/run.js';
+import { addRunsCommand } from './commands/runs.js';
+import { addScheduleCommand } from './commands/schedule.js';
 import { addShellCommand } from './commands/shell.js';
 import { addShowCommand } from './commands/show.js';
 import { addSqlCommand } from './commands/sql.js';
 import { addUiCommand } from './commands/ui.js';
 import { reportFailure } from './failure.js';
+import { exitOnceFlushed } from './terminal.js';
 
 // Each command imports what it needs when it runs, so that none pays for another's start-up.
 const COMMANDS = [
@@ -19,6 +23,9 @@ const COMMANDS = [
   addPreviewCommand,
   addShellCommand,
   addUiCommand,
+  addRunsCommand,
+  addLogsCommand,
+  addScheduleCommand,
   addCrawlCommand,
   addCatalogCommand,
   addBookmarkCommand,
@@ -44,8 +51,4 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
 
 await program.parseAsync().catch(reportFailure);
 
-// The user's code may have left a timer or a socket open.
-await Promise.all(
-  [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
-);
-process.exit();
+await exitOnceFlushed();

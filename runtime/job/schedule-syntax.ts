@@ -1,6 +1,6 @@
 import { invalidArgument, quoted } from '../../transforms/errors.js';
 
-interface CronField {
+export interface CronField {
   readonly name: string;
   readonly lowest: number;
   readonly highest: number;
@@ -10,7 +10,7 @@ interface CronField {
   readonly special?: RegExp;
 }
 
-const FIELDS: readonly CronField[] = [
+export const CRON_FIELDS: readonly CronField[] = [
   { name: 'minute', lowest: 0, highest: 59 },
   { name: 'hour', lowest: 0, highest: 23 },
   { name: 'day', lowest: 1, highest: 31, special: /^(?:\?|LW?|(\d+)W)$/ },
@@ -32,9 +32,9 @@ export function checkSchedule(schedule: string): void {
   };
   if (typeof schedule === 'string' && /^rate\([1-9]\d* (minute|hour|day)s?\)$/.test(schedule)) return;
   const fields = /^cron\((.*)\)$/.exec(schedule)?.[1].toUpperCase().split(' ') ?? [];
-  if (fields.length !== FIELDS.length)
+  if (fields.length !== CRON_FIELDS.length)
     refuse('Write cron(minute hour day month weekday year), as in cron(0 3 * * ? *), or rate(N minutes|hours|days).');
-  for (const [index, field] of FIELDS.entries()) {
+  for (const [index, field] of CRON_FIELDS.entries()) {
     if (isValid(field, fields[index])) continue;
     const words = field.words ? `, or ${field.words[0]} to ${field.words.at(-1)}` : '';
     refuse(`Its ${field.name} is ${quoted(fields[index])}. Use ${field.lowest} to ${field.highest}${words}.`);

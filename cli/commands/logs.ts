@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { logText } from '../../runtime/context/logger.js';
+import type { LogEntry } from '../../runtime/context/observer.js';
+import { printable } from '../../transforms/value-text.js';
+import { addCommand, type CommonOptions } from '../options.js';
+import { paint } from '../terminal.js';
+import { openHistory, RUN_OPERAND } from './runs.js';
+
+interface Flags extends CommonOptions {
+  readonly follow?: boolean;
+  readonly json?: boolean;
+}
+
+export function addLogsCommand(program: Command): void {
+  addCommand(program, 'logs', "Print a run's log, whether it ran here or on AWS", [
+    'mastic logs load-orders',
+    'mastic logs RUN_ID --follow --lake s3://my-lake',
+  ])
+    .argument('<run>', RUN_OPERAND)
+    .option('-f, --follow', 'go on until the run ends')
+    .option('--json', 'print one JSON object a line')
+    .action(async (text: string, { follow, json, debug, ...flags }: Flags) => {
+      const [{ history }, { runLog }] = await Promise.all([openHistory(flags), import('../../runtime/run/run-log.js')]);
+      const run = await history.find(text);
+      const warn = (message: string): void => console.error(paint('yellow', printable(`warning: ${message}`)));
+      let count = 0;
+      for await (const entries of runLog(history, run, { follow, warn })) {
+        const shown = entries.filter(({ level }) => debug || level !== 'debug');
+        if (shown.length > 0)
+          console.log(shown.map((entry) => (json ? JSON.stringify(entry) : lineOf(entry))).join('\n'));
+        count += shown.length;
+      }
+      if (count === 0) console.error(printable(`Run ${run.runId} of ${run.job} has logged nothing.`));
+    });
+}
+
+function lineOf(entry: LogEntry): string {
+  const place = printable([entry.time, entry.task && `task ${entry.task}`].filter(Boolean).join(' '));
+  const style = ({ debug: 'dim', info: undefined, warn: 'yellow', error: 'red' } as const)[entry.level];
+  return `${paint('dim', place, process.stdout)} ${style ? paint(style, logText(entry), process.stdout) : logText(entry)}`;
+}

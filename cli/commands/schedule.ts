@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { addCommand, type CommonOptions } from '../options.js';
+
+export interface ScheduleFlags extends CommonOptions {
+  readonly list?: boolean;
+}
+
+export function addScheduleCommand(program: Command): void {
+  addCommand(
+    program,
+    'schedule [jobs...]',
+    'Serve the triggers of jobs, crawlers and workflows on this machine (default: all in ./jobs)',
+    ['mastic schedule', 'mastic schedule jobs/load-orders.ts --list'],
+  )
+    .option('--list', 'show the triggers and their next times, and start nothing')
+    .action(async (names: string[], flags: ScheduleFlags) =>
+      (await import('../serve-triggers.js')).serveTriggers(names, flags),
+    );
+}
