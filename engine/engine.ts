@@ -90,7 +90,7 @@ export class Engine {
         if (await this.learnFrom(error, analysis, error !== thrown)) continue;
         // The column may be in the partitions that were left unopened.
         if (!(options.prune && analysis.prunings > 0 && (error as MasticError)?.code === 'UNKNOWN_COLUMN')) {
-          this.giveSourceWarnings(analysis);
+          this.giveWarnings(analysis);
           throw error;
         }
         options = { ...options, prune: false };
@@ -145,10 +145,10 @@ export class Engine {
   async toArrow(plan: Plan): Promise<unknown> {
     const bridge = await loadArrow();
     return this.consume(plan, (fields) => {
-      const batches: ReturnType<typeof bridge.toRecordBatch>[] = [];
+      const batches: ReturnType<typeof bridge.encoder.toRecordBatch>[] = [];
       return {
-        add: (batch) => void batches.push(bridge.toRecordBatch(fields, batch)),
-        finish: () => new bridge.arrow.Table(bridge.schemaOf(fields), batches),
+        add: (batch) => void batches.push(bridge.encoder.toRecordBatch(fields, batch)),
+        finish: () => new bridge.arrow.Table(bridge.encoder.schemaOf(fields), batches),
       };
     });
   }
@@ -212,15 +212,11 @@ export class Engine {
     return analysis.sampled.length > 0;
   }
 
-  private giveSourceWarnings({ encounters }: Analysis): void {
+  private giveWarnings({ encounters }: Analysis): void {
     for (const each of encounters) {
       if (each.kind === 'source') for (const warning of each.source.dataset.warnings) this.host.warn(warning);
+      if (each.kind === 'notice') this.host.warn(each.message);
     }
-  }
-
-  private giveWarnings(analysis: Analysis): void {
-    this.giveSourceWarnings(analysis);
-    for (const each of analysis.encounters) if (each.kind === 'notice') this.host.warn(each.message);
   }
 }
 

@@ -22,6 +22,7 @@ import { analyzeSet } from './set-operations.js';
 import { analyzeSimple, expressionsOf, type SimplePlan } from './simple-nodes.js';
 import type { Step } from './step.js';
 import { type Encounter, isWorthStoring, relationOf, type StoredFrame } from './stored-frames.js';
+import { dropWhenUnused } from './table-lifetime.js';
 import type { Workspace } from './workspace.js';
 
 export interface AnalysisOptions {
@@ -124,10 +125,11 @@ export class Analysis {
     const before = { encounters: this.encounters.length, calls: this.builder.calls.length, prunings: this.prunings };
     const inner = mustStore ? { ...context, filters: [], unstored: false } : context;
     const keep = async (compute: () => Promise<Omit<StoredFrame, 'encounters'>>): Promise<Relation> => {
-      const own = async (): Promise<StoredFrame> => ({
-        ...(await compute()),
-        encounters: this.encounters.slice(before.encounters),
-      });
+      const own = async (): Promise<StoredFrame> => {
+        const computed = await compute();
+        dropWhenUnused(this.workspace.executor.database, computed.rows);
+        return { ...computed, encounters: this.encounters.slice(before.encounters) };
+      };
       const frame = stored.get(plan)?.catch(own) ?? own();
       stored.set(plan, frame);
       return this.readStored(await frame);

@@ -28,7 +28,7 @@ export async function computeFrame(
     case 'rows':
       return { rows: await load(analysis, plan, plan.rows), isRepeatable: true };
     case 'arrow': {
-      const table = (await loadArrow()).toValues(plan.table);
+      const table = (await loadArrow()).decoder.toValues(plan.table);
       return { rows: await load(analysis, table, tableRows(table)), isRepeatable: true };
     }
     case 'errors':
@@ -63,6 +63,12 @@ async function applyRowFunction(
   const rows = 'root' in rest ? await runRowFunction(executor, rest, fn, tally) : rest;
   analysis.builder.calls.splice(callsBefore);
   ledger.enter([tally]);
+  if (fn.verb !== 'filter' && !fn.fields && ledger.rowsAt(tally.origin) === 0) {
+    analysis.encounters.push({
+      kind: 'notice',
+      message: `${fn.verb} got no rows to infer its columns from, so it has its input's. Declare them with the option "schema".`,
+    });
+  }
   const { draws, files, columns } = relation;
   return {
     rows,

@@ -7,6 +7,7 @@ import { sqlNull, sqlType } from '../sql-text.js';
 import { conformSql } from './conform.js';
 import type { QueryBuilder } from './query-builder.js';
 import type { Relation } from './relation.js';
+import { holding } from './table-lifetime.js';
 
 /** Something met on the way to a relation, which the action must see to. */
 export type Encounter =
@@ -57,7 +58,7 @@ export function relationOf(
       'table' in part
         ? { op: 'table', table: part.table, ids, isRepeatable }
         : { op: 'parts', parts: part.stored, ids, types: own.map(({ type }) => sqlType(type)), isRepeatable };
-    return { input, own };
+    return { input: holding(rows, input), own };
   });
   const [{ input, own }] = parts;
   const isWhole =

@@ -1,5 +1,6 @@
 import type { DuckDBConnection, DuckDBType } from '@duckdb/node-api';
 import type { Batch } from '../../transforms/batch.js';
+import { containsKind } from '../../transforms/types.js';
 import type { Database } from '../database.js';
 import { duckdbBindings as duckdb, duckdbApi } from '../duckdb.js';
 import { callResultType } from '../query/calls.js';
@@ -7,12 +8,14 @@ import type { OperatorOf, Query } from '../query/operator.js';
 import { renderQuery } from '../query/render.js';
 import type { Leaves } from '../split/leaves.js';
 import { decodeColumn } from '../values/decode.js';
+import { CHUNK_ROWS, STRING_BYTES } from '../values/layout.js';
 import { Dispatchers } from './dispatchers.js';
 import type { Ledger } from './ledger.js';
 import { QueryCalls } from './query-calls.js';
 
 /** Lets DuckDB's threads run ahead of a consumer. The default of 1 MB keeps them waiting. */
-const STREAM_BUFFER = '32MB';
+const STREAM_BUFFER_BYTES = 32e6;
+const CHUNKS_OF_TEXT_AHEAD = 16;
 const USUAL_VALUE_BYTES = 8;
 
 /** Runs queries on this process's database. */
@@ -72,7 +75,7 @@ export class Executor {
     const connection = await this.database.connect();
     let pending: Promise<unknown> | undefined;
     try {
-      await connection.run(`SET streaming_buffer_size = '${STREAM_BUFFER}'`);
+      await connection.run(`SET streaming_buffer_size = '${streamBufferBytes(query)}B'`);
       const result = await connection.stream(sql);
       for (let next = result.fetchChunk(); ; ) {
         const chunk = await next;
@@ -128,6 +131,13 @@ export class Executor {
   private detach(query: Query): void {
     for (const site of query.calls) this.dispatchers.handlers.delete(site.slot);
   }
+}
+
+/** DuckDB counts a text as its 16-byte header, so a buffer of the full size could hold gigabytes of long ones. */
+function streamBufferBytes({ columns }: Query): number {
+  const hasText = columns.some(({ type }) => containsKind(type, 'string') || containsKind(type, 'binary'));
+  const chunkBytes = columns.length * STRING_BYTES * CHUNK_ROWS;
+  return Math.min(STREAM_BUFFER_BYTES, hasText ? CHUNKS_OF_TEXT_AHEAD * chunkBytes : Infinity);
 }
 
 /** A stream that fails after its first rows just ends, and the bindings do not say why. Running it whole does. */

@@ -29,7 +29,9 @@ export class Ledger {
 
   /** A tally that counts for nothing until it is entered. */
   newTally(origin: Origin): Tally {
-    return new Tally(origin, () => {
+    // A site that is yet to be read holds its stack, and with it frames that would otherwise be freed.
+    const place = { node: origin.place.node, line: origin.place.line };
+    return new Tally({ ...origin, place }, () => {
       this.folder ??= this.database.scratchFolder('errors');
       return join(this.folder, this.database.uniqueName('records'));
     });
@@ -42,6 +44,11 @@ export class Ledger {
       this.byOrigin.set(tally.origin.key, tally);
     }
     if (fuller.length > 0) this.onEntered(fuller);
+  }
+
+  /** How many rows have reached an origin. */
+  rowsAt({ key }: Origin): number {
+    return this.byOrigin.get(key)?.rows ?? 0;
   }
 
   added(accumulator: string): number {

@@ -11,8 +11,9 @@ import { type DataType, type Field, innerTypes } from '../../transforms/types.js
 import { jsonText } from '../../transforms/value-text.js';
 import type { Row, Value } from '../../transforms/values.js';
 import type { Query } from '../query/operator.js';
-import { type ArrowBridge, loadArrow, type ValueTable } from '../values/arrow.js';
+import { type ArrowBridge, loadArrow } from '../values/arrow.js';
 import { rowsOf } from '../values/decode.js';
+import type { ValueTable } from '../values/from-arrow.js';
 import type { Executor } from './executor.js';
 import { type LocalRows, RowTables } from './row-tables.js';
 import { describeThrown, type Tally } from './tally.js';
@@ -115,8 +116,8 @@ function resultRows(result: unknown): unknown[] {
 
 async function applyToBatch({ fn, fields, hints, batch, tables, tally }: BatchRun, arrow: ArrowBridge): Promise<void> {
   try {
-    const result = arrow.toValues(
-      await (fn.code as (batch: RecordBatch) => unknown)(arrow.toRecordBatch(fields, batch)),
+    const result = arrow.decoder.toValues(
+      await (fn.code as (batch: RecordBatch) => unknown)(arrow.encoder.toRecordBatch(fields, batch)),
     );
     // Arrow says what its columns are, where plain values could not.
     if (result.fields) hints.splice(0, hints.length, ...result.fields);

@@ -56,8 +56,11 @@ export class RowTables {
         if (tables.fields.length === 0 && tables.buffered.length === 0 && tables.parts.length === 0)
           tables.fields = shape.hints ?? [];
         await tables.flush(true);
-      } finally {
-        tables.appender?.closeSync();
+        tables.closeAppender();
+      } catch (error) {
+        tables.closeAppender();
+        await Promise.allSettled(tables.parts.map(({ table }) => database.run(`DROP TABLE ${table}`)));
+        throw error;
       }
       return { fields: tables.fields, parts: tables.parts };
     });
@@ -97,9 +100,14 @@ export class RowTables {
     this.buffered = this.buffered.slice(length);
   }
 
-  private async startPart(): Promise<DuckDBAppender> {
-    this.appender?.closeSync();
+  private closeAppender(): void {
+    const { appender } = this;
     this.appender = undefined;
+    appender?.closeSync();
+  }
+
+  private async startPart(): Promise<DuckDBAppender> {
+    this.closeAppender();
     const table = this.database.uniqueName('rows');
     const columns = this.fields.map((field, index) => `s${index} ${sqlType(field.type)}`);
     await this.connection.run(`CREATE TABLE ${table} (${columns.join(', ') || 'nothing INTEGER'})`);

@@ -142,13 +142,13 @@ function writeLines(
 
 async function writeArrow(executor: Executor, query: Query, path: string): Promise<number> {
   const bridge = await loadArrow();
-  const writer = new bridge.arrow.RecordBatchFileWriter().reset(undefined, bridge.schemaOf(query.columns));
+  const writer = new bridge.arrow.RecordBatchFileWriter().reset(undefined, bridge.encoder.schemaOf(query.columns));
   const file = createWriteStream(path);
   const written = pipeline(writer, file);
   let rowCount = 0;
   try {
     for await (const batch of executor.batches(query)) {
-      writer.write(bridge.toRecordBatch(query.columns, batch));
+      writer.write(bridge.encoder.toRecordBatch(query.columns, batch));
       rowCount += batch.rowCount;
       if (file.writableNeedDrain)
         await Promise.race([new Promise((resolve) => file.once('drain', () => resolve(undefined))), written]);

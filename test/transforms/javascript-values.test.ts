@@ -92,3 +92,9 @@ it('does not take a column that a function returns for true', async () => {
   ).toBe(0);
   expect(shared.warnings[0]).toContain('filter was given back a column');
 });
+
+it('says why a map of no rows lacks its columns', async () => {
+  const mapped = rows([], 'n long').map(({ n }) => ({ m: n }));
+  await expect(mapped.select('m').count()).rejects.toThrow('no column "m"');
+  expect(shared.warnings).toEqual([expect.stringMatching(/^map got no rows.*"schema"/)]);
+});
