@@ -59,6 +59,7 @@ export function filesOfTable(label: string, table: TableDefinition, listing: Lis
   const empty = files.length === 0 ? [`Table ${label} has no files in ${table.location}.`] : [];
   return {
     label,
+    location: table.location,
     ...keyed,
     leftOut: partitionLeftOut(leftOut, { stored: keyed.partitionKeys, plain }),
     options: { ...table.options, format: table.format },

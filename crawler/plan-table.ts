@@ -68,6 +68,7 @@ export function planTable(
     changes: unchanged ? [] : [change],
     fileSet: {
       label,
+      location: seen.location,
       files: [...files, ...leftOut],
       partitionKeys: seen.partitionKeys,
       options: { ...next.options, format },

@@ -22,7 +22,7 @@ export async function assemble(
   surveyed: readonly SurveyedFile[],
   refuted: readonly string[],
 ): Promise<Assembled> {
-  const { label, partitionKeys, storedColumns, options } = files;
+  const { label, location = label, partitionKeys, storedColumns, options } = files;
   const format = commonFormat(files, surveyed);
   const surveys = surveyed.map(({ survey }) => survey);
   const wanted = wantedTypes(files, refuted);
@@ -42,13 +42,19 @@ export async function assemble(
     ({ name }) => name,
     described.map(({ name }) => name),
   );
-  const columnWarnings = described.flatMap((column) =>
-    [...driftOf(column, storedOf(column.name), files), ...(column.warnings ?? [])].map(
-      (warning) => `Column ${quoted(column.name)} of ${label} ${warning}`,
-    ),
-  );
+  const columnWarnings = described.flatMap((column) => {
+    const of =
+      (place: string) =>
+      (warning: string): string =>
+        `Column ${quoted(column.name)} of ${place} ${warning}`;
+    return [
+      ...driftOf(column, storedOf(column.name), files).map(of(label)),
+      ...(column.warnings ?? []).map(of(location)),
+    ];
+  });
   const dataset: Dataset = {
     label,
+    location,
     partitionKeys,
     storedColumns,
     format,
@@ -67,7 +73,7 @@ export async function assemble(
       ...(files.warnings ?? []),
       ...badRecordsWarning(surveyed, errorCount),
       ...atMostAFew(fileWarnings(surveyed)),
-      ...(description.warnings ?? []),
+      ...(description.warnings ?? []).map((warning) => `${location} ${warning}`),
       ...atMostAFew(columnWarnings),
       ...unknownColumns(options, description.columns, label),
     ],

@@ -17,6 +17,8 @@ export interface DataFile extends ObjectInfo {
 export interface FileSet {
   /** The path or table, for messages. */
   readonly label: string;
+  /** A table's file or folder. Warnings about values name it, so that a crawl and a read word them alike. */
+  readonly location?: string;
   readonly files: readonly DataFile[];
   readonly partitionKeys: readonly Field[];
   readonly options: ReadOptions;

@@ -57,6 +57,7 @@ export interface Description<Layout = unknown, Plan = unknown, RecordPlan = unkn
   readonly layouts?: readonly Layout[];
   /** Guesses that took all the files to make. */
   readonly options?: ReadOptions;
+  /** Each follows the name of the file or folder. */
   readonly warnings?: readonly string[];
 }
 

@@ -148,8 +148,8 @@ export class Reader implements DatasetReader {
   }
 }
 
-function fileSetOf({ label, files, partitionKeys, storedColumns, reading }: Dataset): FileSet {
-  return { label, files, partitionKeys, storedColumns, ...reading.given };
+function fileSetOf({ label, location, files, partitionKeys, storedColumns, reading }: Dataset): FileSet {
+  return { label, location, files, partitionKeys, storedColumns, ...reading.given };
 }
 
 function sizeOf(files: readonly DataFile[], notes: readonly Note[], counts: (note: Note) => boolean): number {

@@ -36,6 +36,7 @@ export function describeTable(
     layouts,
   );
   const [markOf, orderOf] = [settingOf(options.decimalMark), settingOf(options.dateOrder)];
+  const mayGroupByPoints = layouts.some((layout) => layout.dialect?.delimiter === ';');
   const sampled = surveys.some(({ verified }) => !verified);
   const areLines = layouts.some((layout) => !layout.dialect && !layout.pattern);
   const columns = used.map(({ name, profile }): DescribedColumn<ValuePlan> => {
@@ -43,6 +44,7 @@ export function describeTable(
       decimalMark: markOf(name),
       dateOrder: orderOf(name),
       likelyDecimalMark,
+      mayGroupByPoints,
       markers: !options.nullValues,
       sampled,
     };
@@ -64,7 +66,7 @@ export function describeTable(
     },
     warnings: borrower
       ? [
-          `Files without a header were given the columns of the others, from ${quoted(borrower.names[0])} on. If they have one, set ${option('header')}.`,
+          `has files without a header, which were given the columns of the others, from ${quoted(borrower.names[0])} on. If they have one, set ${option('header')}.`,
         ]
       : [],
   };

@@ -27,7 +27,7 @@ export function describeJson(
 
   const isOneRecord = surveys.length === 1 && surveys[0].rowCount === 1 && options.recordPath === undefined;
   const lists = isOneRecord ? members.filter(({ shape }) => shape.items?.fields).map(({ name }) => quoted(name)) : [];
-  const hint = `The file is one JSON object, so it is one row. To read the records under ${lists.join(' or ')} as rows, set ${option('recordPath')}.`;
+  const hint = `is one JSON object, so it is one row. To read the records under ${lists.join(' or ')} as rows, set ${option('recordPath')}.`;
   return { columns, recordPlan, warnings: lists.length > 0 ? [hint] : [] };
 }
 

@@ -25,6 +25,8 @@ export interface Conventions {
   readonly decimalMark?: DecimalMark;
   /** What to take when neither an option nor the column's own values decide. */
   readonly likelyDecimalMark?: DecimalMark;
+  /** Whether the files are of a kind that is written where points stand between thousands. */
+  readonly mayGroupByPoints?: boolean;
   readonly dateOrder?: DateOrder;
   /** Whether `N/A` and its like stand for null. */
   readonly markers: boolean;
@@ -141,14 +143,11 @@ function inferNumber(profile: ValueProfile, conventions: Conventions): Inference
   const type = fraction ? Types.double : Types.long;
   const matters =
     comma || commaEither || exampleOf(profile, ['commaGroups', 'groupedPoint']) || (pointEither && mark === ',');
-  if (!matters) return { type };
-  if (known) return { type, decimalMark: mark };
   const taken = either?.includes(mark) ? 'a fraction' : 'over a thousand';
-  return {
-    type,
-    decimalMark: mark,
-    warning: `has ${quoted(either ?? '')}, read as ${taken}. If it is not, set ${option('decimalMark')}.`,
-  };
+  const warning = `has ${quoted(either ?? '')}, read as ${taken}. If it is not, set ${option('decimalMark')}.`;
+  if (matters) return known ? { type, decimalMark: mark } : { type, decimalMark: mark, warning };
+  const isOpen = pointEither && !known && !conventions.likelyDecimalMark && conventions.mayGroupByPoints;
+  return isOpen ? { type, warning } : { type };
 }
 
 function inferDate(profile: ValueProfile, conventions: Conventions): Inference {

@@ -21,7 +21,6 @@ describe('values', () => {
       [1, 2.5, 0.5, 1000, 0.015, 40.712278000000005],
     ],
     [['NaN', '-inf', '1'], 'double', [Number.NaN, Number.NEGATIVE_INFINITY, 1]],
-    [['1.234', '5'], 'double', [1.234, 5]],
     [['1,5', '1.234', '1.234,56', '1\u00a0234,5'], 'double', [1.5, 1234, 1234.56, 1234.5]],
     [['1,234.5', '1,234', "1'234.5"], 'double', [1234.5, 1234, 1234.5]],
     [['1,234,567', '12,34,567', '1,234'], 'long', [1_234_567, 1_234_567, 1234]],
@@ -137,4 +136,13 @@ describe('values', () => {
     expect(await refusal(as('decimal(5,1)', ['1.25']))).toMatch(/"1.25"/);
     expect(await refusal(as('date', ['01/02/2024']))).toMatch(/--date-order/);
   });
+});
+
+it('warns that 1.234 between semicolons may be over a thousand, unless another column tells', async () => {
+  const open = await readCsv('id;n\n1;1.234\n2;7\n');
+  expect([open.rows.flat(), open.warnings]).toEqual([
+    [1, 1.234, 2, 7],
+    expect.stringMatching(/read as a fraction.*decimalMark/),
+  ]);
+  for (const text of ['x;n\n0.5;1.234\n', 'id,n\n1,1.234\n']) expect((await readCsv(text)).warnings).toBe('');
 });

@@ -21,7 +21,7 @@ describe('files that differ', () => {
       ],
     });
     expect(read.options).toEqual({ format: 'csv' });
-    expect(read.warnings).toMatch(/without a header were given the columns of the others/);
+    expect(read.warnings).toMatch(/input has files without a header, which were given the columns of the others/);
   });
 
   it('decides the order of dates by the whole column', async () => {

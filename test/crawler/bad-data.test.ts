@@ -23,3 +23,13 @@ it.each(['earlier', 'in the same script'])(
     expect(await ctx.read.table('db.orders', { maxErrors: 0, pushDownPredicate: 'day = 1' }).count()).toBe(2);
   },
 );
+
+it('warns once of a value that a crawl and then a read could not take', async () => {
+  const { lake } = lakeWith({ 'orders/a.csv': 'id,qty\n1,2\n3,NA\n' });
+  const told = [];
+  const ctx = await createContext({ lake: lake.root, threads: 1, onLog: ({ message }) => told.push(message) });
+  onTestFinished(() => ctx.close());
+  await ctx.catalog.crawl({ path: 'raw', database: 'db' });
+  await ctx.read.table('db.orders').collect();
+  expect(told).toEqual([expect.stringMatching(/^Column "qty" of \S+raw\/orders has 1 value such as "NA"/)]);
+});
