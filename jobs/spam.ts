@@ -1,4 +1,4 @@
-import { col, defineJob } from 'mastic';
+import { col, defineJob, MasticError } from 'mastic';
 import * as F from 'mastic/functions';
 import {
   BinaryClassificationEvaluator,
@@ -30,7 +30,11 @@ export default defineJob(
     const raw = inputOrSample(job, 'messages', { input, seed }, MESSAGES);
 
     const trained = job.transform('train', { raw }, async ({ raw }, ctx) => {
-      const [kind, text = kind] = (await raw.schema()).map(({ name }) => col(name));
+      const [kind, text] = (await raw.schema()).map(({ name }) => col(name));
+      if (!text) {
+        const hint = 'Give two: the label, then the message.';
+        throw new MasticError({ code: 'INVALID_ARGUMENT', message: 'The input has only one column', hint });
+      }
       const label = F.lower(kind.cast('string')).isin('spam', '1', 'true').cast('double');
       const messages = raw.select(label.as('label'), text.as('message')).dropna({ subset: ['label'] });
       const [train, test] = messages.randomSplit([0.8, 0.2], { seed });

@@ -38,7 +38,7 @@ async function readJson(path: string): Promise<unknown> {
  * parsed JSON, such as a download from S3.
  * @example
  * const model = await loadModel('lake/_mastic/models/late-orders');
- * model.predict({ qty: 3, km: 12.5 }).prediction;
+ * model.predict({ qty: 3, km: 12.5 })?.prediction;
  */
 export async function loadModel(source: string | URL | object): Promise<RowScorer> {
   const path = source instanceof URL ? fileURLToPath(source) : source;
