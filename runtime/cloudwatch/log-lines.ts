@@ -17,6 +17,10 @@ export const streamPrefix = (runId: string): string => `${runId}-`;
 export const streamName = ({ runId, task }: LogSource): string =>
   `${streamPrefix(runId)}${task === undefined ? 'driver' : `task-${task}`}`.replace(/[:*]/g, '_').slice(0, 512);
 
+/** Another run's id can start with this one's, as those of a workflow's steps may. */
+export const isStreamOf = (runId: string, name: string): boolean =>
+  name === `${streamPrefix(runId)}driver` || name.startsWith(`${streamPrefix(runId)}task-`);
+
 /** An entry as one JSON event. One that is too long is cut, and says so. */
 export function toLogLine({ job, runId, task }: LogSource, entry: LogEntry): string {
   const line = (kept: LogEntry): string => JSON.stringify({ ...kept, job, run: runId, task: task ?? kept.task });

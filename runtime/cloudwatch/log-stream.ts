@@ -27,6 +27,7 @@ export class LogStream {
   private sending: Promise<void> = Promise.resolve();
   private client: CloudWatchLogsClient | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private hasNextSend = false;
   private isCreated = false;
   private lost = 0;
   private failure: MasticError | undefined;
@@ -48,7 +49,13 @@ export class LogStream {
 
   /** Sends what is waiting. What cannot be sent now waits for the next time. */
   flush(): Promise<void> {
-    this.sending = this.sending.then(() => this.sendAll());
+    // Calls that come during a send share the next, or a stalled service would leave a queue for `close` to wait out.
+    if (this.hasNextSend) return this.sending;
+    this.hasNextSend = true;
+    this.sending = this.sending.then(() => {
+      this.hasNextSend = false;
+      return this.sendAll();
+    });
     return this.sending;
   }
 

@@ -1,7 +1,7 @@
 import type { FilteredLogEvent } from '@aws-sdk/client-cloudwatch-logs';
 import { clientSettings, serviceError } from '../../storage/aws-client.js';
 import type { LogEntry } from '../context/observer.js';
-import { fromLogLine, streamPrefix } from './log-lines.js';
+import { fromLogLine, isStreamOf, streamPrefix } from './log-lines.js';
 
 /** A task's lines can arrive after later ones of the driver's, so each read goes back this far. */
 const OVERLAP_MS = 120_000;
@@ -47,7 +47,6 @@ export class CloudLog {
     } finally {
       client.destroy();
     }
-    // Emulators ignore the prefix.
-    return events.filter(({ logStreamName }) => logStreamName?.startsWith(logStreamNamePrefix));
+    return events.filter(({ logStreamName = '' }) => isStreamOf(this.runId, logStreamName));
   }
 }

@@ -141,7 +141,7 @@ describeWithMoto('operations on AWS', () => {
   it('keeps lines through an outage, goes on in a stream that exists, and only warns if they never arrive', async () => {
     const warnings = captureWarnings();
     let reply: Reply = 'hang-up';
-    await spyOnAws(() => reply);
+    const spy = await spyOnAws(() => reply);
     const first = telemetryOf('r3');
     first.observer.log(entry('one'));
     await first.flush();
@@ -154,7 +154,10 @@ describeWithMoto('operations on AWS', () => {
     expect(warnings).not.toHaveBeenCalled();
 
     reply = { __type: 'AccessDeniedException', message: 'Not allowed' };
-    await telemetryOf('r4').end(recordOf('r4'));
+    const denied = telemetryOf('r4');
+    spy.calls.length = 0;
+    await Promise.all([denied.end(recordOf('r4')), ...Array.from({ length: 20 }, denied.flush)]);
+    expect(spy.calls).toHaveLength(1);
     expect(warnings).toHaveBeenCalledWith(expect.stringMatching(/1 line did not reach r4-driver.*logs:PutLogEvents/));
   });
 
@@ -171,7 +174,7 @@ describeWithMoto('operations on AWS', () => {
   it("shows a deployed run with its estimated cost, and its driver's and tasks' lines in order", async () => {
     const cwd = tempFolder();
     await deployedRun(`${cwd}/lake`, recordOf('r5', { stages: [{ tasks: 1 }, { tasks: 10, workerSeconds: 900 }] }));
-    const [driver, task, other] = [telemetryOf('r5'), telemetryOf('r5', { task: 't1' }), telemetryOf('r55')];
+    const [driver, task, other] = [telemetryOf('r5'), telemetryOf('r5', { task: 't1' }), telemetryOf('r5-step')];
     const now = Date.now();
     driver.observer.log(entry('first', now, { node: 'clean' }));
     driver.observer.log(entry('third', now + 2));
