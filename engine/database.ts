@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { invalidArgument } from '../transforms/errors.js';
 import { duckdbApi } from './duckdb.js';
+import { scratchPrefix } from './scratch.js';
 
 export interface DatabaseOptions {
   readonly threads?: number;
@@ -41,7 +42,7 @@ export class Database {
   static async open(options: DatabaseOptions = {}): Promise<Database> {
     const threads = options.threads ?? availableParallelism();
     const memoryBytes = options.memoryBytes ?? Math.min(totalmem(), process.constrainedMemory() || Infinity);
-    const scratchRoot = mkdtempSync(join(tmpdir(), 'mastic-'));
+    const scratchRoot = mkdtempSync(join(tmpdir(), scratchPrefix(process.pid)));
     openScratch.add(scratchRoot);
     const instance = await duckdbApi.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',

@@ -18,7 +18,7 @@ import { Sources } from './execute/sources.js';
 import type { Stager } from './execute/staging.js';
 import type { Tally } from './execute/tally.js';
 import { explainQuery } from './query/explain.js';
-import { hasRepeatableOrder, type Query } from './query/operator.js';
+import { inStableOrder, type Query } from './query/operator.js';
 import type { DatasetReader, FileSet } from './read/dataset.js';
 import { Leaves } from './split/leaves.js';
 import { pack } from './split/sizes.js';
@@ -123,7 +123,9 @@ export class Engine {
   consume<T>(plan: Plan, start: (fields: readonly Field[]) => BatchConsumer<T>, options: ScanOptions = {}): Promise<T> {
     const use = async ({ query }: Resolved): Promise<BatchConsumer<T>> => {
       const consumer = start(fieldsOf(query));
-      for await (const batch of this.batches(options.stableOrder ? inStableOrder(query) : query))
+      for await (const batch of this.batches(
+        options.stableOrder ? { ...query, root: inStableOrder(query.root, query.columns) } : query,
+      ))
         await consumer.add(batch);
       return consumer;
     };
@@ -227,12 +229,3 @@ const PARTS_AT_ONCE_BYTES = 128 << 20;
 
 /** Errors that a column or a type missed by the sample could cause. */
 const SCHEMA_FAULTS = ['UNKNOWN_COLUMN', 'TYPE_MISMATCH'];
-
-/** Rows with equal hashes are equal, so their order among themselves does not show. */
-function inStableOrder(query: Query): Query {
-  if (hasRepeatableOrder(query.root)) return query;
-  return {
-    ...query,
-    root: { op: 'sort', input: query.root, keys: [`hash(${[0, ...query.columns.map(({ id }) => id)]})`] },
-  };
-}

@@ -24,6 +24,8 @@ interface IntervalBound {
 }
 
 export interface WindowDefinition {
+  /** Rows that have no order of their own are put in one that is the same on every run. */
+  readonly stable?: boolean;
   readonly partitionBy: readonly Expr[];
   readonly orderBy: readonly SortKey[];
   readonly frame?: { readonly unit: 'rows' | 'range'; readonly start: FrameBound; readonly end: FrameBound };

@@ -142,7 +142,7 @@ export class Analysis {
     const isWanted = mustStore
       ? this.options.store
       : mayStore && isWorthStoring(plan, relation.operator, this.builder.calls.slice(before.calls));
-    if (!isWanted || 'isRepeatable' in relation.operator) return relation;
+    if (!isWanted || ['table', 'parts'].includes(relation.operator.op)) return relation;
     return keep(async () => {
       useAllColumns(relation);
       const query = this.builder.queryOf(relation);

@@ -4,6 +4,7 @@ import type { ExprOf, FrameBound, WindowDefinition } from '../../transforms/expr
 import { isFloating, isNumeric, isTemporal, Types } from '../../transforms/types.js';
 import type { Typed } from '../functions/definition.js';
 import { FUNCTIONS } from '../functions/index.js';
+import { inStableOrder, walkOperators } from '../query/operator.js';
 import { aggregateSql } from '../query/render.js';
 import { withCallModifiers } from './aggregates.js';
 import type { Compiler } from './compiler.js';
@@ -19,6 +20,8 @@ export function compileWindow(compiler: Compiler, { input, window }: ExprOf<'ove
       'Call over() directly on an aggregate or a ranking function.',
     );
   }
+  if (window.stable && ![...walkOperators(compiler.operator)].some(({ op }) => op === 'sort'))
+    compiler.operator = inStableOrder(compiler.operator, compiler.relation.columns);
   const partitionBy = window.partitionBy.map((key) => compiler.addColumn(compiler.compile(key)).sql);
   const clauses = [
     partitionBy.length > 0 ? `PARTITION BY ${partitionBy.join(', ')}` : '',

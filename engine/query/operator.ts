@@ -95,8 +95,8 @@ export type Operator =
     }
   /** Keeps one whole row for each value of `keys`. */
   | { readonly op: 'distinct'; readonly input: Operator; readonly keys: readonly string[] }
-  /** Each key ends in its direction and null order. */
-  | { readonly op: 'sort'; readonly input: Operator; readonly keys: readonly string[] }
+  /** Each key ends in its direction and null order. `isRepeatable` says that only equal rows tie. */
+  | { readonly op: 'sort'; readonly input: Operator; readonly keys: readonly string[]; readonly isRepeatable?: true }
   | { readonly op: 'limit'; readonly input: Operator; readonly count?: number; readonly offset?: number }
   /** A row for each position of some lists of equal length. */
   | { readonly op: 'unnest'; readonly input: Operator; readonly lists: readonly Computed[] }
@@ -188,10 +188,20 @@ export function mentionedIds(sql: string): ColumnId[] {
 export const subqueryMark = (name: string): string => `\0${name}\0`;
 
 /** Whether the rows come in the same order on every run and thread count. Hashing and ties in a sort upset it. */
-export function hasRepeatableOrder(root: Operator): boolean {
-  return [...walkOperators(root)].every((operator) => {
-    if ('isRepeatable' in operator) return operator.isRepeatable;
-    if (operator.op === 'set') return operator.operation === 'union' && operator.all;
-    return ['scan', 'extend', 'filter', 'unnest', 'limit'].includes(operator.op);
-  });
+export function hasRepeatableOrder(operator: Operator): boolean {
+  if ('isRepeatable' in operator) return operator.isRepeatable === true;
+  const keepsOrder =
+    ['scan', 'extend', 'filter', 'unnest', 'limit'].includes(operator.op) ||
+    (operator.op === 'set' && operator.operation === 'union' && operator.all) ||
+    (operator.op === 'window' && onlyNumbersRows(operator));
+  return keepsOrder && operatorInputs(operator).every(hasRepeatableOrder);
+}
+
+export const onlyNumbersRows = ({ columns }: OperatorOf<'window'>): boolean =>
+  columns.every(({ sql }) => sql === 'row_number() OVER ()');
+
+/** The rows in an order that is the same on every run. Those with equal hashes are equal, so their own does not show. */
+export function inStableOrder(input: Operator, columns: readonly QueryColumn[]): Operator {
+  if (hasRepeatableOrder(input)) return input;
+  return { op: 'sort', input, keys: [`hash(${[0, ...columns.map(({ id }) => id)]})`], isRepeatable: true };
 }

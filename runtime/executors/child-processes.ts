@@ -3,10 +3,10 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database, DatabaseOptions } from '../../engine/database.js';
 import type { Location } from '../../storage/store.js';
-import type { LostTask, TaskExecutor, TaskState } from './task-executor.js';
-import { type Lane, WorkerPool } from './worker-pool.js';
+import type { TaskExecutor } from './task-executor.js';
+import { type Ending, type Lane, WorkerPool } from './worker-pool.js';
 
-export type ChildReply = TaskState | Omit<LostTask, 'task'>;
+export type ChildMessage = Ending | { readonly exitCode: number };
 
 /** Runs tasks in `workers` child processes, which share the driver's cores and memory between them. */
 export function childProcesses(workers: number, driver: Database): TaskExecutor {
@@ -23,8 +23,8 @@ export function childProcesses(workers: number, driver: Database): TaskExecutor 
 
 /** A child process, which is started again if it dies. */
 class ChildLane implements Lane {
-  private child: { readonly process: ChildProcess; readonly ended: Promise<ChildReply> } | undefined;
-  private reply: (message: ChildReply) => void = () => undefined;
+  private child: { readonly process: ChildProcess; readonly ended: Promise<Ending> } | undefined;
+  private reply: (message: Ending) => void = () => undefined;
 
   constructor(
     private readonly scratchFolder: string,
@@ -40,11 +40,15 @@ class ChildLane implements Lane {
       // Standard output is for the run's result.
       stdio: ['ignore', 2, 2, 'ipc'],
     });
-    const ended = new Promise<ChildReply>((resolve) => {
+    let lastWords: string | undefined;
+    const ended = new Promise<Ending>((resolve) => {
       child.on('error', (error) => child.pid === undefined && resolve({ cause: 'other', detail: error.message }));
       // Node aborts when its heap is full.
-      child.once('exit', (code, signal) =>
-        resolve({ cause: signal === 'SIGABRT' ? 'memory' : 'other', detail: signal ?? `exit code ${code}` }),
+      child.once('close', (code, signal) =>
+        resolve({
+          cause: signal === 'SIGABRT' ? 'memory' : 'other',
+          detail: lastWords ?? signal ?? `exit code ${code}`,
+        }),
       );
     });
     void ended.then((ending) => {
@@ -52,16 +56,19 @@ class ChildLane implements Lane {
       rmSync(this.scratchFolder, { recursive: true, force: true });
       this.reply(ending);
     });
-    child.on('message', (message) => this.reply(message as ChildReply));
+    child.on('message', (message: ChildMessage) => {
+      if (typeof message === 'object' && 'exitCode' in message) lastWords = `exit code ${message.exitCode}`;
+      else this.reply(message);
+    });
     this.child = { process: child, ended };
     keepAlive(child, false);
     return child;
   }
 
-  async run(task: Location): Promise<ChildReply> {
+  async run(task: Location): Promise<Ending> {
     const child = this.start();
     keepAlive(child, true);
-    const reply = await new Promise<ChildReply>((resolve) => {
+    const reply = await new Promise<Ending>((resolve) => {
       this.reply = resolve;
       // If it has died, its exit is the reply.
       child.send(task, () => undefined);

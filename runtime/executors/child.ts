@@ -2,14 +2,14 @@
 import { rmSync } from 'node:fs';
 import { messageOf } from '../../transforms/errors.js';
 import { TaskWorker } from '../tasks/task-worker.js';
-import type { ChildReply } from './child-processes.js';
+import type { ChildMessage } from './child-processes.js';
 
 const worker = new TaskWorker({ database: JSON.parse(process.argv[2]) });
-const reply = (message: ChildReply): unknown => process.send?.(message, () => undefined);
+const reply = (message: ChildMessage): unknown => process.send?.(message, () => undefined);
 
 function leave(): void {
   rmSync(process.env.TMPDIR as string, { recursive: true, force: true });
-  // An ordinary exit would wait for DuckDB's threads.
+  // An ordinary exit would wait for DuckDB's threads, which may be waiting for this one.
   process.kill(process.pid, 'SIGKILL');
 }
 
@@ -17,6 +17,10 @@ process.on('message', (task: string) =>
   worker.run(task).then(reply, (error) => reply({ cause: 'other', detail: messageOf(error) })),
 );
 process.on('disconnect', leave);
+process.on('exit', (exitCode) => {
+  reply({ exitCode });
+  leave();
+});
 // Ctrl-C reaches the whole process group, but it is for the driver to act on.
 process.on('SIGINT', () => undefined);
 if (process.connected) await worker.warmUp();

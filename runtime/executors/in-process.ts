@@ -1,7 +1,9 @@
 import { messageOf } from '../../transforms/errors.js';
 import { TaskWorker, type WorkerOptions } from '../tasks/task-worker.js';
 import type { TaskExecutor } from './task-executor.js';
-import { type Lane, WorkerPool } from './worker-pool.js';
+import { type Ending, type Lane, WorkerPool } from './worker-pool.js';
+
+const GRACE_MS = 2000;
 
 /** Runs tasks in the driver's own process. With two lanes, one computes while the other downloads. */
 export function inProcess(lanes: number, options: WorkerOptions): TaskExecutor {
@@ -10,13 +12,22 @@ export function inProcess(lanes: number, options: WorkerOptions): TaskExecutor {
 
 function laneOf(worker: TaskWorker): Lane {
   let abandon = (): void => undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let isBusy = false;
   return {
     run: (task) =>
-      new Promise((resolve) => {
+      new Promise<Ending>((resolve) => {
+        isBusy = true;
         abandon = (): void => resolve('RETRY');
         worker.run(task).then(resolve, (error) => resolve({ cause: 'other', detail: messageOf(error) }));
+      }).finally(() => {
+        isBusy = false;
+        clearTimeout(timer);
       }),
-    // The user's function may be waiting for something that never comes.
-    close: () => worker.close().finally(abandon),
+    async close(): Promise<void> {
+      await worker.close();
+      // An upload should end before the scratch is cleared, but the user's function may never.
+      if (isBusy) timer = setTimeout(abandon, GRACE_MS);
+    },
   };
 }

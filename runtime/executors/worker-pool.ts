@@ -1,9 +1,12 @@
 import type { Location } from '../../storage/store.js';
 import type { Launch, LostTask, TaskExecutor, TaskState } from './task-executor.js';
 
+/** How a task ended, or how its worker did. */
+export type Ending = TaskState | Omit<LostTask, 'task'>;
+
 /** Runs one task at a time. */
 export interface Lane {
-  run(task: Location): Promise<TaskState | Omit<LostTask, 'task'>>;
+  run(task: Location): Promise<Ending>;
   close(): Promise<void>;
 }
 

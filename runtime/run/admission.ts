@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { removeScratchOf } from '../../engine/scratch.js';
 import { inParallel } from '../../storage/in-parallel.js';
 import type { Lake } from '../../storage/lake.js';
 import { joinLocation } from '../../storage/locations.js';
@@ -19,8 +20,13 @@ interface Marker {
 
 /** A driver saves its record every few seconds, but a long fit can keep it from doing so. */
 const SILENT_FOR_MS = 15 * 60_000;
+/** By now, a process with the driver's id is taken to be another. */
+const SILENT_HERE_FOR_MS = 12 * 3600_000;
 const TRIES = 4;
 const BACKOFF_MS = 150;
+
+/** A container that is started again gives its new process the old one's id. */
+const ownMarkers = new Set<Location>();
 
 const markerFolder = (lake: Lake, job: string): Location => lake.records('active', job);
 const markerLocation = (lake: Lake, job: string, runId: string): Location =>
@@ -33,6 +39,7 @@ const markerLocation = (lake: Lake, job: string, runId: string): Location =>
 export async function admit(lake: Lake, job: string, runId: string, limit: number): Promise<void> {
   const own = markerLocation(lake, job, runId);
   for (let tries = 1; ; tries++) {
+    ownMarkers.add(own);
     await lake.store.put(own, toStoredJson({ runId, host: thisProcess()?.host, pid: process.pid } satisfies Marker));
     const others = await activeRuns(lake, job, runId);
     if (others.length < limit) return;
@@ -50,13 +57,9 @@ export async function activeRuns(lake: Lake, job: string, except?: string): Prom
 }
 
 export function release(lake: Lake, job: string, runId: string): Promise<void> {
-  return lake.store.delete([markerLocation(lake, job, runId)]);
-}
-
-/** Whether a process on this machine is driving the run. */
-export async function isDrivenHere(lake: Lake, job: string, runId: string): Promise<boolean> {
-  const marker = await getStoredJson<Marker>(lake.store, markerLocation(lake, job, runId));
-  return marker?.host === hostname() && isAlive(marker.pid);
+  const own = markerLocation(lake, job, runId);
+  ownMarkers.delete(own);
+  return lake.store.delete([own]);
 }
 
 /** The run's id, unless it has ended or its driver has died, in which case its marker goes. */
@@ -71,9 +74,12 @@ async function liveRun(lake: Lake, job: string, listed: ObjectInfo): Promise<str
   ]);
   const lastSign = Math.max(listed.modifiedMs, saved?.modifiedMs ?? 0);
   const hasEnded = record !== undefined && record.state !== 'RUNNING' && (saved?.modifiedMs ?? 0) >= listed.modifiedMs;
-  const hasDriver = marker.host === hostname() ? isAlive(marker.pid) : Date.now() - lastSign < SILENT_FOR_MS;
+  const isHere = marker.host === hostname();
+  const isGone = isHere && (marker.pid === process.pid ? !ownMarkers.has(listed.location) : !isAlive(marker.pid));
+  const hasDriver = !isGone && Date.now() - lastSign < (isHere ? SILENT_HERE_FOR_MS : SILENT_FOR_MS);
   if (hasDriver && !hasEnded) return marker.runId;
   await store.delete([listed.location]);
+  if (isGone && marker.pid !== process.pid) await removeScratchOf(marker.pid);
   return undefined;
 }
 

@@ -1,6 +1,6 @@
 import type { Lake } from '../../storage/lake.js';
 import { invalidArgument, quoted } from '../../transforms/errors.js';
-import { isDrivenHere } from './admission.js';
+import { activeRuns } from './admission.js';
 import type { RunSettings } from './job-run.js';
 import { readRunRecord } from './run-record.js';
 
@@ -13,7 +13,7 @@ export async function resumption(
   const record = runId === '' ? undefined : await readRunRecord(lake, job, runId);
   if (!record)
     throw invalidArgument(`${job} has no run ${quoted(runId)} in ${lake.root}`, 'Give the id of one of its runs.');
-  if (await isDrivenHere(lake, job, runId))
+  if ((await activeRuns(lake, job)).includes(runId))
     throw invalidArgument(`Run ${runId} is still under way`, 'Wait for it, or stop it first.');
   return {
     resume: { runId, now: new Date(record.startedAt) },

@@ -46,7 +46,6 @@ export class Cluster {
     setMaxListeners(0, this.stopping.signal);
     this.scheduler = new Scheduler({
       store: lake.store,
-      lakeRoot: lake.records(),
       writer,
       workers: executor ?? children,
       driver,

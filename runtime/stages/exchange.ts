@@ -41,6 +41,8 @@ const PARTITION_BYTES = 32 << 20;
 /** Each task writes a small Parquet file for each partition, so tiny splits must not make many. */
 const FEW_PARTITIONS = 8;
 const MOST_PARTITIONS = 4096;
+/** The driver keeps the place of each partition in each task's object. */
+const MOST_RANGES = 4_000_000;
 
 /** Runs the stages of one action, and moves rows between them. */
 export class Exchange {
@@ -88,20 +90,20 @@ export class Exchange {
   }
 
   /** Computes a flow, and keeps these of its columns, in their order. */
-  async store(flow: Flow, wanted: Iterable<ColumnId>): Promise<PartsLeaf & { rows?: number }> {
+  async store(flow: Flow, wanted: Iterable<ColumnId>): Promise<PartsLeaf> {
     const roots = flow.pieces.map(({ root }) => root);
     const [first] = roots;
     if (roots.length === 1 && first.op === 'table') return this.exportTable(first);
     if (first.op === 'parts' && roots.every((root) => root.op === 'parts' && root.ids === first.ids))
       return { ...first, parts: (roots as PartsLeaf[]).flatMap(({ parts }) => parts) };
     const { leaf, outputs } = await this.write(flow, wanted);
-    return { ...leaf, parts: outputs.flatMap(partsOf), rows: outputs.reduce((sum, { rows }) => sum + rows, 0) };
+    return { ...leaf, parts: outputs.flatMap(partsOf) };
   }
 
   /** All of a flow's rows in one piece. */
   async gather(flow: Flow, wanted: Iterable<ColumnId>, inOrder = false): Promise<Flow> {
     if (flow.pieces.length === 1) return flow;
-    const { rows: _, ...leaf } = await this.store(flow, wanted);
+    const leaf = await this.store(flow, wanted);
     return whole({ ...leaf, inOrder });
   }
 
@@ -114,7 +116,11 @@ export class Exchange {
       Math.min(bytes / shareBytes, FEW_PARTITIONS),
     );
     return regroups && bytes > shareBytes
-      ? Math.min(MOST_PARTITIONS, Math.ceil(Math.max(bySize, Math.min(workers, pieces))))
+      ? Math.min(
+          MOST_PARTITIONS,
+          Math.ceil(MOST_RANGES / pieces),
+          Math.ceil(Math.max(bySize, Math.min(workers, pieces))),
+        )
       : 1;
   }
 
@@ -172,7 +178,8 @@ export class Exchange {
     return { ...this.query, root: emptied(root), subqueries: await this.mapSubqueries(emptied) };
   }
 
-  private async write(
+  /** Computes a flow, and gives what each task stored of it, with the leaf that reads such parts. */
+  async write(
     { pieces }: Flow,
     wanted: Iterable<ColumnId>,
     partitionSql?: string,

@@ -31,7 +31,7 @@ export async function planJoin(planner: Planner, join: OperatorOf<'join'>, wante
     (a, b) => flows[b].bytes - flows[a].bytes,
   );
   if (divided !== undefined) {
-    const { rows: _, ...broadcast } = await exchange.store(flows[1 - divided], needed);
+    const broadcast = await exchange.store(flows[1 - divided], needed);
     return { ...eachPiece(flows[divided], (own) => joined(inOrder<Operator>(divided, own, broadcast))), bytes };
   }
   if (join.keys.length === 0) {

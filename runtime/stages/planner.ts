@@ -1,10 +1,16 @@
-import type { ColumnId, Operator, OperatorOf, Query } from '../../engine/query/operator.js';
+import {
+  type ColumnId,
+  type Operator,
+  type OperatorOf,
+  onlyNumbersRows,
+  type Query,
+} from '../../engine/query/operator.js';
 import { columnsOf, mentionedBy } from '../../engine/query/tree.js';
-import { datasetSize, sizeOf } from '../../engine/split/sizes.js';
+import { datasetSize, partBytes, sizeOf } from '../../engine/split/sizes.js';
 import { halveSplit, type SplitFile, splitDataset } from '../../engine/split/splits.js';
 import { bytesText } from '../../transforms/byte-size.js';
 import { planAggregate } from './aggregates.js';
-import type { Exchange } from './exchange.js';
+import { type Exchange, partsOf } from './exchange.js';
 import { eachPiece, type Flow, isGroupedBy, pieceOver, single, spread } from './flow.js';
 import { planJoin, planSet } from './joins.js';
 import { planLimit, planSort } from './sorting.js';
@@ -50,6 +56,7 @@ export class Planner {
         const columns = operator.columns.filter(({ id }) => wanted.has(id));
         if (columns.length === 0) return this.flow(operator.input, wanted);
         if (operator.op === 'extend') return this.rowByRow({ ...operator, columns }, wanted);
+        if (onlyNumbersRows(operator)) return this.numbered({ ...operator, columns }, wanted);
         return this.inGroups({ ...operator, columns }, wanted, operator.partitionBy, 'A window without partitionBy');
       }
       case 'filter':
@@ -107,6 +114,20 @@ export class Planner {
     const flow = await this.flow(operator.input, needed);
     const isInOrder = operator.op === 'window' && !operator.columns.every(({ sql }) => sql.includes('ORDER BY'));
     return eachPiece(await this.grouped(flow, needed, keys, what, isInOrder), (input) => ({ ...operator, input }));
+  }
+
+  /** Once it is known how many rows each task has, each can count on from the one before. */
+  private async numbered(window: OperatorOf<'window'>, wanted: Wanted): Promise<Flow> {
+    const flow = await this.flow(window.input, wanted);
+    if (flow.pieces.length === 1) return eachPiece(flow, (input) => ({ ...window, input }));
+    const { leaf, outputs } = await this.exchange.write(flow, wanted);
+    let before = 0;
+    const pieces = outputs.map((output) => {
+      const columns = window.columns.map(({ id, sql }) => ({ id, sql: `${sql} + ${before}` }));
+      before += output.rows;
+      return { root: { ...window, input: { ...leaf, parts: partsOf(output) }, columns } };
+    });
+    return { pieces, bytes: partBytes(outputs.flatMap(partsOf)) };
   }
 
   private async distinct(operator: OperatorOf<'distinct'>, wanted: Wanted): Promise<Flow> {

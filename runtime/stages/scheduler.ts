@@ -1,7 +1,7 @@
 import { RowRejected } from '../../engine/execute/query-calls.js';
 import type { Operator, Origin } from '../../engine/query/operator.js';
 import { inParallel } from '../../storage/in-parallel.js';
-import { baseName, isUnder, joinLocation } from '../../storage/locations.js';
+import { baseName, joinLocation } from '../../storage/locations.js';
 import type { Location, ObjectStore } from '../../storage/store.js';
 import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import { MasticError } from '../../transforms/errors.js';
@@ -30,7 +30,6 @@ export interface Schedulable {
 
 export interface SchedulerHost {
   readonly store: ObjectStore;
-  readonly lakeRoot: Location;
   readonly writer: StageWriter;
   /** Absent if the driver runs every task itself. */
   readonly workers: TaskExecutor | undefined;
@@ -95,10 +94,8 @@ export class Scheduler {
       const text = stage.renumber(toStoredJson({ stage: stageLocation, root, state }, TASK_FORMAT_VERSION));
       return { ...history, piece, text, location: joinLocation(folder, `${contentHash(text)}.json`) };
     };
-    // Only the driver can reach a folder on its own disk.
-    const isShared = isUnder(folder, this.host.lakeRoot);
-    if (workers && isShared && pieces.length > 1) this.warnOfDriverFunctions(stage);
-    const isOnDriver = !workers || !isShared || pieces.length === 1 || stage.driverOnly.length > 0;
+    if (workers && pieces.length > 1) this.warnOfDriverFunctions(stage);
+    const isOnDriver = !workers || pieces.length === 1 || stage.driverOnly.length > 0;
     let slots = pieces.map((piece) => slotOf(piece, { isOnDriver, failures: 0, divisions: 0 }));
 
     const record: StageRecord = { tasks: slots.length, reused: 0, retried: 0 };
@@ -110,7 +107,7 @@ export class Scheduler {
     await this.once(stageLocation, () => store.put(stageLocation, stage.text));
 
     for (let fresh = slots; slots.some((slot) => !slot.result); ) {
-      const reused = await this.storeTasks(fresh);
+      const reused = await this.storeTasks(fresh, stage);
       record.reused = (record.reused ?? 0) + reused;
       done += reused;
       const pending = slots.filter((slot) => !slot.result);
@@ -153,10 +150,14 @@ export class Scheduler {
   }
 
   /** Says how many of them have been done before. */
-  private async storeTasks(slots: readonly Slot[]): Promise<number> {
+  private async storeTasks(slots: readonly Slot[], stage: WrittenStage): Promise<number> {
     await inParallel(slots, async (slot) => {
       const isStored = this.stored.has(slot.location);
-      if (isStored || this.host.isResumed) slot.result = await this.read(resultLocation(slot.location));
+      if (isStored || this.host.isResumed) {
+        slot.result = await this.read(resultLocation(slot.location));
+        const failure = slot.result ? undefined : await this.read<TaskFailure>(failureLocation(slot.location));
+        if (failure?.kind === 'rejected') throw errorOf(failure, stage.origins);
+      }
       if (!slot.result && !isStored) await this.host.store.put(slot.location, slot.text);
       this.stored.add(slot.location);
     });

@@ -50,6 +50,7 @@ export function cutOf(
   // Two tasks are under way at once, each with its input and its output.
   const fitting = Math.min(most, Math.max(room / 4, LEAST_SHARE_BYTES));
   if (load.remoteBytes > room) return { ...cut, splitBytes: fitting, shareBytes: fitting };
-  const overlaps = load.isWorthOverlapping && load.remoteBytes >= OVERLAP_FROM_BYTES;
+  // Those tasks leave their rows on the driver's disk, where no other worker could read them later.
+  const overlaps = !executor && load.isWorthOverlapping && load.remoteBytes >= OVERLAP_FROM_BYTES;
   return overlaps ? { ...cut, workers: 1, regroups: false } : undefined;
 }

@@ -1,7 +1,8 @@
-import type { Operator, OperatorOf, Part } from '../../engine/query/operator.js';
+import type { Operator, OperatorOf } from '../../engine/query/operator.js';
 import { sqlString } from '../../engine/sql-text.js';
-import { emptied } from './exchange.js';
-import { eachPiece, type Flow, type PartsLeaf, single, spread, whole } from './flow.js';
+import type { StoredParts } from '../tasks/task.js';
+import { emptied, partsOf } from './exchange.js';
+import { eachPiece, type Flow, single, spread, whole } from './flow.js';
 import type { Planner, Wanted } from './planner.js';
 
 const SAMPLES_PER_PARTITION = 100;
@@ -24,7 +25,7 @@ export async function planSort(planner: Planner, sort: OperatorOf<'sort'>, wante
   const columns = [{ id: key, sql: `create_sort_key(${args.join(', ')})` }];
   const carried = [...wanted, key];
   // The rows are read twice, so they are stored first: the user's functions must run once.
-  const { rows: _, ...leaf } = await exchange.store(
+  const leaf = await exchange.store(
     eachPiece(rows, (input) => ({ op: 'extend', input, columns })),
     carried,
   );
@@ -87,14 +88,12 @@ export async function planLimit(planner: Planner, limit: OperatorOf<'limit'>, wa
   const rows = await planner.flow(limit.input, wanted);
   if (rows.pieces.length === 1) return limited(rows);
   const { pieces, bytes } = eachPiece(rows, (input) => ({ op: 'limit', input, count }));
-  const parts: Part[] = [];
-  let leaf: PartsLeaf | undefined;
-  for (let [start, found] = [0, 0]; start < pieces.length && found < count; start = start * WAVE_GROWTH + 1) {
-    const wave = { pieces: pieces.slice(start, start * WAVE_GROWTH + 1), bytes };
-    const { rows: rowCount = 0, ...stored } = await exchange.store(wave, wanted);
-    parts.push(...stored.parts);
-    found += rowCount;
-    leaf = { ...stored, parts };
+  let found: StoredParts[] = [];
+  for (let start = 0; ; start = start * WAVE_GROWTH + 1) {
+    const end = start * WAVE_GROWTH + 1;
+    const { leaf, outputs } = await exchange.write({ pieces: pieces.slice(start, end), bytes }, wanted);
+    found = [...found, ...outputs];
+    if (end >= pieces.length || found.reduce((sum, output) => sum + output.rows, 0) >= count)
+      return limited(whole({ ...leaf, parts: found.flatMap(partsOf) }));
   }
-  return limited(whole(leaf as PartsLeaf));
 }

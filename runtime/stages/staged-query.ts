@@ -81,7 +81,7 @@ export class StagedQuery {
   /** Has library code make something of all the rows, in a task for each state. */
   async throughKernel(kernel: string, states: readonly Json[], isRepeatable: boolean): Promise<Json[]> {
     const { columns } = this.query;
-    const { rows: _, ...root } = await this.exchange.store(await this.flow(), this.ids);
+    const root = await this.exchange.store(await this.flow(), this.ids);
     const pieces = states.map((state) => ({ root, state }));
     const outputs = await this.exchange.run(pieces, { kind: 'kernel', kernel, columns, isRepeatable });
     this.exchange.finish();
@@ -93,7 +93,7 @@ export class StagedQuery {
     if (!files || (!files.exact && flow.pieces.length <= files.count)) return flow;
     if (files.count === 1) return this.planner.onOneWorker(flow, this.ids, 'Writing a single file');
     if (flow.pieces.length === 1) return flow;
-    const { rows: _, ...leaf } = await this.exchange.store(flow, this.ids);
+    const leaf = await this.exchange.store(flow, this.ids);
     if (leaf.parts.length < files.count) return whole(leaf);
     const edge = (at: number): number => Math.floor((leaf.parts.length * at) / files.count);
     const pieces = Array.from({ length: files.count }, (_, at) => ({

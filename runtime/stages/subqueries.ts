@@ -26,7 +26,7 @@ export async function planSubqueries(planner: Planner): Promise<void> {
         return withInputs(operator, inputs);
       }
       const wanted = planner.needing([], [columns, ...above]);
-      const { rows: _, ...leaf } = await exchange.store(await planner.flow(operator, wanted), wanted);
+      const leaf = await exchange.store(await planner.flow(operator, wanted), wanted);
       return leaf;
     };
     exchange.subqueries = { ...exchange.subqueries, [name]: { root: await resolve(root, []), columns } };

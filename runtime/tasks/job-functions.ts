@@ -1,10 +1,11 @@
 import { Lake } from '../../storage/lake.js';
-import { MasticError, quoted } from '../../transforms/errors.js';
+import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
 import { DynamicFrameCollection } from '../../transforms/frame/collection.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
+import type { SourceSpec } from '../../transforms/plan.js';
 import { enterFunctionScope, type FunctionScope, sourceHash } from '../../transforms/user-function.js';
 import { Context } from '../context/context.js';
-import { Environment } from '../context/environment.js';
+import { Environment, type Owner } from '../context/environment.js';
 import type { LogEntry } from '../context/observer.js';
 import { buildGraph, GRAPH_SCOPE, grantsOf } from '../job/build-graph.js';
 import type { Job } from '../job/define-job.js';
@@ -14,7 +15,18 @@ import type { LoadedDefinition } from '../job/load-definition.js';
 import { Secrets } from '../secrets/secrets.js';
 import type { FunctionName, InputShape, PinnedRun, Stage } from './task.js';
 
+const ACTIONS = ['schema', 'collect', 'consume', 'toArrow', 'explain'] as const;
+const STAND_IN: SourceSpec = { path: '-', options: {} };
+
 const never = (): Promise<never> => new Promise(() => undefined);
+const refuse = (): Promise<never> =>
+  Promise.reject(
+    invalidArgument(
+      "A function on a worker can neither read its transform's frames nor write",
+      'Join the frames instead, or make the transform async, so that its functions run on the driver.',
+    ),
+  );
+const locate: Owner['locate'] = (source, list) => (source === STAND_IN ? refuse() : list());
 
 /** A worker's copies of a job's functions. It makes them as the driver did: by loading the file and calling transforms. */
 export class JobFunctions {
@@ -69,11 +81,16 @@ export class JobFunctions {
       runProperties,
       observer,
       remember: false,
-      transact: never,
-      locate: never,
+      transact: refuse,
+      locate,
     };
     this.environment ??= await Environment.open(Lake.open(lake), owner, { threads: 1 });
     const ctx = new Context(this.environment, name);
+    // A transform may start an action, such as printSchema, and not wait for it. The driver has run that too.
+    for (const action of ACTIONS) {
+      const own = ctx.session[action] as (...args: unknown[]) => Promise<unknown>;
+      Object.assign(ctx.session, { [action]: (...args: unknown[]) => (this.isReplaying ? never() : own(...args)) });
+    }
     const inputs = Object.entries(shapes).map(([key, shape]) => [key, placeholder(ctx, shape)]);
     const scope = { node: name, made: [] };
     const leaveScope = enterFunctionScope(scope);
@@ -90,7 +107,7 @@ export class JobFunctions {
 }
 
 function placeholder({ session }: Context, shape: InputShape): NodeOutput {
-  const frame = (): DynamicFrame => new DynamicFrame(session, { kind: 'source', source: { path: '-', options: {} } });
+  const frame = (): DynamicFrame => new DynamicFrame(session, { kind: 'source', source: STAND_IN });
   if (shape === null) return frame();
   const frames = shape.keys.map((key) => [key, frame()] as const);
   return shape.isCollection ? DynamicFrameCollection.of(frames) : Object.fromEntries(frames);

@@ -52,8 +52,10 @@ export class TaskWorker {
   private lake: Lake | undefined;
   private stage: { readonly location: Location; readonly ready: ReadyStage } | undefined;
   private job: { readonly key: string; readonly functions: JobFunctions } | undefined;
+  private readonly loaded = new Map<string, LoadedDefinition>();
   private lines: LogEntry[] = [];
   private linesDropped = 0;
+  private isClosed = false;
 
   constructor(private readonly options: WorkerOptions = {}) {
     this.lake = options.driver?.lake ?? options.lake;
@@ -63,17 +65,18 @@ export class TaskWorker {
   async run(location: Location, { deadline }: { readonly deadline?: number } = {}): Promise<TaskState> {
     this.lake ??= Lake.open(parentOf(location));
     const { store } = this.lake;
-    const { database } = await this.warmUp();
+    const { database, dispatchers } = await this.warmUp();
     [this.lines, this.linesDropped] = [[], 0];
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
       if (deadline !== undefined) timer = setTimeout(reject, deadline - Date.now(), OUT_OF_TIME);
     });
     try {
-      await Promise.race([this.attempt(location), late]);
+      await Promise.race([this.attempt(location, database, dispatchers), late]);
       database.clearScratch();
       return 'SUCCEEDED';
     } catch (thrown) {
+      if (this.isClosed) return 'RETRY';
       const log = this.takeLog();
       const failure = thrown === OUT_OF_TIME ? outOfTime(log) : failureOf(thrown, database.memoryBytes, log);
       await store.put(failureLocation(location), toStoredJson(failure, TASK_FORMAT_VERSION));
@@ -96,6 +99,7 @@ export class TaskWorker {
 
   /** Stops the task that is running, and deletes the scratch files. */
   async close(): Promise<void> {
+    this.isClosed = true;
     await Promise.all([this.closeEngine(), this.job?.functions.close()]);
   }
 
@@ -105,8 +109,7 @@ export class TaskWorker {
     await (await engine)?.database.close();
   }
 
-  private async attempt(location: Location): Promise<void> {
-    const { database, dispatchers } = await this.warmUp();
+  private async attempt(location: Location, database: Database, dispatchers: Dispatchers): Promise<void> {
     const started = performance.now();
     const task = await this.read<Task>(location);
     const stage = await this.stageAt(task.stage);
@@ -150,7 +153,11 @@ export class TaskWorker {
     const loadFile = async (): Promise<LoadedDefinition> =>
       (await import('../job/load-definition.js')).loadDefinition(run.code?.file as string);
     const { JobFunctions } = await import('./job-functions.js');
-    this.job = { key, functions: new JobFunctions(await (this.options.load ?? loadFile)(), run, this.log) };
+    // A module runs only once, so only its first loading sees the functions that it makes.
+    const file = run.code?.file as string;
+    const loaded = this.loaded.get(file) ?? (await (this.options.load ?? loadFile)());
+    this.loaded.set(file, loaded);
+    this.job = { key, functions: new JobFunctions(loaded, run, this.log) };
     return this.job.functions;
   }
 

@@ -53,8 +53,12 @@ export function relationalize(input: Plan, fields: readonly Field[], root: strin
       'relationalize',
     );
     const lists = leaves.filter(({ type }) => type.kind === 'array' || type.kind === 'map');
-    // Row numbers follow no rule, so parent and children must read one stored copy of them.
-    const rowNumber: Expr = { kind: 'over', input: call('row_number'), window: { partitionBy: [], orderBy: [] } };
+    // Parent and children must agree on the row numbers, so they read one stored copy of them.
+    const rowNumber: Expr = {
+      kind: 'over',
+      input: call('row_number'),
+      window: { partitionBy: [], orderBy: [], stable: true },
+    };
     const keyed: Plan =
       lists.length === 0 ? plan : { kind: 'cache', input: project(plan, [STAR, cast(rowNumber, Types.long)]) };
     const key = position(width);

@@ -4,7 +4,7 @@ import { col, lit, type ScriptContext, udf } from 'mastic';
 import * as F from 'mastic/functions';
 import { describe, expect, it } from 'vitest';
 import { randomPlan, SOURCE_NAMES, SOURCES, STEPS, stepsOf } from './random-plans.js';
-import { twoContexts } from './support.js';
+import { contentOf, twoContexts } from './support.js';
 
 const both = twoContexts('4KB', SOURCES);
 const json = (ctx: ScriptContext) => ctx.read.path('json');
@@ -82,6 +82,20 @@ describe('order', () => {
     await both.split.write(sorted(both.split), { path: 'sorted' });
     expect(readdirSync(join(both.lake, 'sorted')).length).toBeGreaterThan(1);
     expect((await both.whole.read.path('sorted').collect()).map((row) => JSON.stringify(row))).toEqual(rows);
+  });
+
+  it('numbers rows without gaps, and gives relationalized rows the same keys after a join', async () => {
+    await both.agreeOn((ctx) =>
+      ctx.read.path('csv').filter(col('k').neq(3)).withColumn('n', F.monotonicallyIncreasingId()),
+    );
+    const [whole, split] = await Promise.all(
+      [both.whole, both.split].map(async (ctx) => {
+        const nested = json(ctx).join(json(ctx).groupBy('k').count(), 'k').withColumn('pair', F.array('id', 'count'));
+        return contentOf((await nested.relationalize('root')).select('root_pair'));
+      }),
+    );
+    expect(split).toEqual(whole);
+    expect(both.warnings).toEqual([]);
   });
 
   it('lets a limit stop after the first tasks', async () => {

@@ -1,0 +1,48 @@
+import { fileURLToPath } from 'node:url';
+import { createContext, runJob } from 'mastic';
+import { describe, expect, it } from 'vitest';
+import { Lake } from '#dist/storage/lake.js';
+import { tempFolder } from '../../support/files.js';
+import { describeWithMoto, newBucket } from '../../support/moto.js';
+import { SOURCES } from './random-plans.js';
+import { contentOf } from './support.js';
+
+const job = fileURLToPath(new URL('random-plans-job.js', import.meta.url));
+
+async function run(root: string, seeds: number[], options: { workers?: number; splitSize?: string } = {}) {
+  const lake = Lake.open(root);
+  for (const [path, text] of Object.entries(SOURCES)) await lake.store.put(lake.resolve(path), text);
+  const warnings: string[] = [];
+  const { errorRecords, stages } = await runJob(job, {
+    lake: root,
+    args: { seeds: seeds.join(), output: 'out' },
+    onLog: ({ message }) => /set aside/.test(message) || warnings.push(message),
+    ...options,
+  });
+  expect(warnings).toEqual([]);
+  expect(await lake.store.list(lake.records('staging'))).toEqual([]);
+  expect(stages.some(({ tasks }) => tasks > 1)).toBe(options.workers !== undefined);
+  const ctx = await createContext({ lake: root });
+  const outputs = await Promise.all(seeds.map((seed) => contentOf(ctx.read.path(`out/${seed}`))));
+  await ctx.close();
+  return { outputs, errorRecords };
+}
+
+/** Between them, these have functions of the file and of a transform, maps, joins, windows, sorts and draws. */
+const CASES = [
+  { workers: 2, seeds: [1, 2, 23] },
+  { workers: 7, seeds: [3, 6, 25] },
+];
+
+describe('on a folder', () => {
+  it.each(CASES)('random plans give the same rows with $workers workers', async ({ workers, seeds }) => {
+    expect(await run(tempFolder(), seeds, { workers, splitSize: '2KB' })).toEqual(await run(tempFolder(), seeds));
+  });
+});
+
+describeWithMoto('on S3', () => {
+  it.each(CASES)('random plans give the same rows with $workers workers', async ({ workers, seeds }) => {
+    const own = seeds.slice(0, 2);
+    expect(await run(await newBucket(), own, { workers, splitSize: '4KB' })).toEqual(await run(tempFolder(), own));
+  });
+});
