@@ -5,6 +5,7 @@ import { addCatalogCommand } from './commands/catalog.js';
 import { addCrawlCommand } from './commands/crawl.js';
 import { addExplainCommand } from './commands/explain.js';
 import { addGraphCommand } from './commands/graph.js';
+import { addInitCommand } from './commands/init.js';
 import { addLogsCommand } from './commands/logs.js';
 import { addPreviewCommand } from './commands/preview.js';
 import { addRunCommand } from './commands/run.js';
@@ -19,6 +20,7 @@ import { exitOnceFlushed } from './terminal.js';
 
 // Each command imports what it needs when it runs, so that none pays for another's start-up.
 const COMMANDS = [
+  addInitCommand,
   addRunCommand,
   addPreviewCommand,
   addShellCommand,
