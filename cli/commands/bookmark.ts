@@ -3,7 +3,7 @@ import type { Bookmark, BookmarkChange } from '../../runtime/bookmarks/bookmark.
 import { countText } from '../../transforms/count-text.js';
 import { printable } from '../../transforms/value-text.js';
 import { aligned } from '../aligned.js';
-import { addCommand, type CommonOptions } from '../options.js';
+import { addCommand, type CommonOptions, examplesText } from '../options.js';
 import { paint, timeText } from '../terminal.js';
 
 interface Flags extends CommonOptions {
@@ -14,7 +14,10 @@ interface Flags extends CommonOptions {
 const OUTPUT_STAYS = 'Nothing that was written is removed, so an append will hold those rows twice.';
 
 export function addBookmarkCommand(program: Command): void {
-  const group = program.command('bookmark').description('Show or move the record of which files a job has read');
+  const group = program
+    .command('bookmark')
+    .description('Show or move the record of which files a job has read')
+    .addHelpText('after', examplesText(['mastic bookmark show clean-orders']));
   const add = (usage: string, description: string, example: string): Command =>
     addCommand(group, usage, description, [`mastic bookmark ${example}`]).option(
       '--json',

@@ -11,7 +11,7 @@ import type { Field } from '../../transforms/types.js';
 import { printable } from '../../transforms/value-text.js';
 import { aligned } from '../aligned.js';
 import { shortPath } from '../failure.js';
-import { addCommand, type CommonOptions, wholeNumber } from '../options.js';
+import { addCommand, type CommonOptions, examplesText, wholeNumber } from '../options.js';
 
 import { paint, timeText } from '../terminal.js';
 
@@ -31,7 +31,10 @@ type Action = (opened: { lake: Lake; catalog: Catalog }, name: string, flags: Fl
 const bold = (text: string): string => paint('bold', text, process.stdout);
 
 export function addCatalogCommand(program: Command): void {
-  const group = program.command('catalog').description("List, show and drop the lake's tables");
+  const group = program
+    .command('catalog')
+    .description("List, show and drop the lake's tables")
+    .addHelpText('after', examplesText(['mastic catalog list', 'mastic catalog show shop.orders']));
   const add = (usage: string, description: string, example: string, action: Action): Command =>
     addCommand(group, usage, description, [`mastic catalog ${example}`])
       .option('--json', 'print JSON')

@@ -25,7 +25,7 @@ export function runOutcome(run: StoredRun): Html {
     ['Tasks', wholeText(run.stages.reduce((sum, { tasks }) => sum + tasks, 0))],
   ])}
 ${metrics.length > 0 && section('Metrics', tiles(metrics.map(([name, value]) => [name, numberText(value)])))}
-${run.nodes.length > 0 && section('Graph', graph(run), 'Nodes fuse into one query: time falls on the node that runs it, and rows show where they were counted.')}
+${run.nodes.length > 0 && section('Graph', graph(run), !run.steps && 'Nodes fuse into one query: time falls on the node that runs it, and rows show where they were counted.')}
 ${
   run.warnings.length > 0 &&
   section(
@@ -95,6 +95,6 @@ function setAside(run: StoredRun, records: readonly ErrorRecord[]): Html {
       rows,
     ),
     records.length < run.errorRecords &&
-      `${records.length} of ${countText(run.errorRecords, 'record')}. All are in errors.jsonl, in the run's folder.`,
+      `${records.length} of ${countText(run.errorRecords, 'record')}. All are in errors.jsonl, in the folder of the job's run.`,
   );
 }

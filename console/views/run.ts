@@ -3,7 +3,7 @@ import type { StoredRun } from '../../runtime/run/stored-runs.js';
 import { countText } from '../../transforms/count-text.js';
 import { quoted } from '../../transforms/errors.js';
 import { type Content, html } from '../page/html.js';
-import { emptyState, tableCard } from '../page/parts.js';
+import { emptyState, section, stateBadge, tableCard } from '../page/parts.js';
 import { runDetails, runHeading, runOutcome } from '../page/run-sections.js';
 import type { LakeRecords } from '../server/lake-records.js';
 import {
@@ -51,7 +51,11 @@ export async function runView(request: Request, job: string, runId: string, tab?
 
 async function overview(records: LakeRecords, run: StoredRun): Promise<Content> {
   const errorRecords = run.errorRecords > 0 ? (await records.runs.content(run)).errorRecords : [];
-  return [runOutcome(run), runDetails(run, errorRecords)];
+  const steps = run.nodes.flatMap((node) =>
+    node.run ? [[link(runAddress(node.run), node.name), node.kind, stateBadge(node.state), node.run.runId]] : [],
+  );
+  const stepTable = tableCard(['Step', 'Kind', 'State', { name: 'Run', style: 'mono' }], steps);
+  return [runOutcome(run), steps.length > 0 && section('Steps', stepTable), runDetails(run, errorRecords)];
 }
 
 async function charts(records: LakeRecords, run: StoredRun): Promise<Content> {
@@ -73,7 +77,7 @@ async function log({ records, query }: Request, run: StoredRun): Promise<Content
   const kept = entries.filter(
     (entry) =>
       order.indexOf(entry.level) >= order.indexOf(level) &&
-      (node === '' || entry.node === node) &&
+      (node === '' || entry.node === node || entry.node?.startsWith(`${node}/`)) &&
       lineText(entry).toLowerCase().includes(text.toLowerCase()),
   );
   // The first page is the end of the log, which is where a running job writes.

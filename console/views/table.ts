@@ -5,7 +5,7 @@ import { fullName, outlineOf, type Table } from '../../crawler/tables/table.js';
 import type { Resources } from '../../runtime/context/access.js';
 import { asMasticError } from '../../runtime/job/user-errors.js';
 import type { Lake } from '../../storage/lake.js';
-import { isUnder, overlaps } from '../../storage/locations.js';
+import { overlaps } from '../../storage/locations.js';
 import { bytesText } from '../../transforms/byte-size.js';
 import { countText } from '../../transforms/count-text.js';
 import { wholeText } from '../page/format.js';
@@ -80,13 +80,11 @@ async function schema({ records }: Request, table: Table): Promise<Content> {
 
 /** Whether a run reached the table by its name, or its files by a path or a glob. */
 function covers(lake: Lake, { tables = [], paths = [] }: Resources = {}, table: Table): boolean {
-  const reaches = (path: string): boolean => {
-    const { isGlob, base } = picomatch.scan(path);
-    return (
-      overlaps(path, table.location) ||
-      (isGlob && (isUnder(base, table.location) || picomatch.isMatch(table.location, path)))
-    );
-  };
+  // A glob reaches into the table if its first folders match the table's.
+  const depth = table.location.split('/').length;
+  const reaches = (path: string): boolean =>
+    overlaps(path, table.location) ||
+    picomatch.isMatch(table.location, path.split('/').slice(0, depth).join('/'), { dot: true });
   return tables.includes(fullName(table)) || paths.some((path) => reaches(lake.fromStored(path)));
 }
 

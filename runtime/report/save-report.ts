@@ -1,11 +1,13 @@
+import { inParallel } from '../../storage/in-parallel.js';
 import type { Lake } from '../../storage/lake.js';
 import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
-import { toStoredJson } from '../../storage/stored-json.js';
+import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
 import type { ErrorRecord } from '../../transforms/error-record.js';
 import { maskedJson } from '../../transforms/secret-mask.js';
 import type { Environment } from '../context/environment.js';
 import { type RunRecord, runFolder } from '../run/run-record.js';
+import { qualified } from '../run/workflow-record.js';
 import { NO_CONTENT, REPORT_FORMAT_VERSION, type ReportContent } from './items.js';
 import { reportPages } from './report-pages.js';
 
@@ -14,7 +16,7 @@ const MOST_ERRORS = 50;
 const LONGEST_RECORD = 500;
 
 export const reportLocation = (folder: Location): Location => joinLocation(folder, 'report.html');
-export const contentLocation = (folder: Location): Location => joinLocation(folder, 'report.json');
+const contentLocation = (folder: Location): Location => joinLocation(folder, 'report.json');
 
 /** Must be called before the environment closes. Each origin has a share, so that one fault does not hide another. */
 export async function reportContent({ engine: { ledger }, reportItems }: Environment): Promise<ReportContent> {
@@ -40,5 +42,26 @@ export async function saveReport(lake: Lake, folder: Location, run: RunRecord, c
 
 /** The record of a run that no job's driver ended, with its report. A report that cannot be saved changes nothing. */
 export async function withReport(lake: Lake, run: RunRecord): Promise<RunRecord> {
-  return { ...run, report: await saveReport(lake, runFolder(lake, run.job, run.runId), run).catch(() => undefined) };
+  const report = await contentOfSteps(lake, run)
+    .then((content) => saveReport(lake, runFolder(lake, run.job, run.runId), run, content))
+    .catch(() => undefined);
+  return { ...run, report };
+}
+
+export async function readContent(
+  lake: Lake,
+  { job, runId }: Pick<RunRecord, 'job' | 'runId'>,
+): Promise<ReportContent> {
+  const location = contentLocation(runFolder(lake, job, runId));
+  return (await getStoredJson<ReportContent>(lake.store, location, REPORT_FORMAT_VERSION)) ?? NO_CONTENT;
+}
+
+/** A workflow's report has the charts and the error records of its jobs. */
+async function contentOfSteps(lake: Lake, { nodes }: RunRecord): Promise<ReportContent> {
+  const steps = await inParallel(nodes, async ({ name, run }) => {
+    const { entries, errorRecords } = run ? await readContent(lake, run).catch(() => NO_CONTENT) : NO_CONTENT;
+    const inStep = <T extends { readonly node?: string }>(own: T): T => ({ ...own, node: qualified(name, own.node) });
+    return { entries: entries.map(inStep), errorRecords: errorRecords.map(inStep) };
+  });
+  return { entries: steps.flatMap((step) => step.entries), errorRecords: steps.flatMap((step) => step.errorRecords) };
 }

@@ -23,6 +23,8 @@ export interface NodeRecord {
   /** What a source reads or a sink writes. */
   readonly path?: string;
   readonly table?: string;
+  /** The run of a workflow's step. */
+  readonly run?: Pick<RunRecord, 'job' | 'runId'>;
 }
 
 export interface StageRecord {

@@ -3,10 +3,9 @@ import { inParallel } from '../../storage/in-parallel.js';
 import type { Lake } from '../../storage/lake.js';
 import { joinLocation, relativeTo } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
-import { getStoredJson } from '../../storage/stored-json.js';
 import type { LogEntry } from '../context/observer.js';
-import { NO_CONTENT, REPORT_FORMAT_VERSION, type ReportContent } from '../report/items.js';
-import { contentLocation } from '../report/save-report.js';
+import type { ReportContent } from '../report/items.js';
+import { readContent } from '../report/save-report.js';
 import { isAlive } from './admission.js';
 import { type RunRecord, type RunState, readRunRecord, runFolder } from './run-record.js';
 
@@ -58,10 +57,8 @@ export class StoredRuns {
   }
 
   /** The charts and the sample of error records of a run that has ended. */
-  async content(key: RunKey): Promise<ReportContent> {
-    const location = contentLocation(this.folderOf(key));
-    const content = await getStoredJson<ReportContent>(this.lake.store, location, REPORT_FORMAT_VERSION);
-    return content ?? NO_CONTENT;
+  content(key: RunKey): Promise<ReportContent> {
+    return readContent(this.lake, key);
   }
 
   folderOf({ job, runId }: RunKey): Location {

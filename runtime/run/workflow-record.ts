@@ -35,6 +35,7 @@ export function workflowRecord(own: RunRecord, steps: readonly StepRun[], hasEnd
     metrics: merged(ran.map(({ name, metrics }) => [name, metrics])),
     outputs: merged(ran.map(({ name, outputs }) => [name, outputs])),
     errorRecords: ran.reduce((sum, { errorRecords }) => sum + errorRecords, 0),
+    warnings: ran.flatMap(({ name, warnings }) => warnings.map((warning) => `${name}: ${warning}`)),
     stages: ran.flatMap(({ stages }) => stages),
     steps: steps.flatMap(({ name, record: run, state = run?.state }): StepRecord[] =>
       state || hasEnded ? [{ name, state: state ?? 'SKIPPED', runId: run?.runId }] : [],
@@ -53,7 +54,8 @@ export function workflowRecord(own: RunRecord, steps: readonly StepRun[], hasEnd
 function nodeOf({ name, kind, after, record, state = record?.state }: StepRun, hasEnded: boolean): NodeRecord {
   const unstarted = hasEnded ? 'SKIPPED' : 'WAITING';
   const shown = state === 'STOPPED' || state === 'TIMEOUT' ? 'FAILED' : (state ?? unstarted);
-  return { name, kind, inputs: after, state: shown, seconds: record?.endedAt ? record.seconds : undefined };
+  const run = record && { job: record.job, runId: record.runId };
+  return { name, kind, run, inputs: after, state: shown, seconds: record?.endedAt ? record.seconds : undefined };
 }
 
 /** A name that two steps use is prefixed with the step's. */

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { Command } from 'commander';
 import { col, type DynamicFrame } from 'mastic';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Context } from '#dist/runtime/context/context.js';
@@ -68,7 +69,7 @@ describe('preview', () => {
     ['a.csv.gz', gzipSync(csv, { level: 0 }), {}],
     ['lines.json', records.map((record) => JSON.stringify(record)).join('\n'), {}],
     ['array.json', JSON.stringify(records, null, 1), {}],
-    ['inner.json', JSON.stringify({ meta: { a: 1 }, data: records }), { recordPath: 'data' }],
+    ['inner.json', JSON.stringify({ page: { data: records } }), { recordPath: 'page.data' }],
   ])('reads only the start of %s, up to a whole record', async (name, content, options) => {
     const { type, rows, warnings } = await sampled({ [name]: content }, 2000, (ctx) => ctx.read.path(name, options));
     expect({ type, warnings, last: rows.at(-1)?.text }).toEqual({ type: 'long', warnings: [], last: records[0].text });
@@ -169,15 +170,19 @@ it('writes a project that runs, passes its test and its type check, and is never
 });
 
 it("has an example in every command's help", async () => {
-  const cwd = tempFolder();
-  const commandsOf = async (path: string[]): Promise<string[]> => {
-    const { stdout } = await mastic([...path, '--help'], { cwd });
-    if (path.length > 0) expect(stdout, path.join(' ')).toMatch(new RegExp(`Examples?:\\n[\\s\\S]*mastic ${path[0]}`));
-    const names = [
-      ...(stdout.split('\nCommands:\n')[1]?.split('\n\n')[0] ?? '').matchAll(/^ {2}(?!help)([a-z]+)/gm),
-    ].map(([, name]) => name);
-    for (const name of names) await commandsOf([...path, name]);
-    return names;
-  };
-  expect(await commandsOf([])).toEqual(expect.arrayContaining(['run', 'preview', 'shell', 'ui', 'init']));
+  const program = new Command('mastic');
+  for (const file of readdirSync('cli/commands')) {
+    const module: Record<string, (parent: Command) => void> = await import(
+      resolve('dist/cli/commands', file.replace(/ts$/, 'js'))
+    );
+    for (const [name, add] of Object.entries(module)) if (/^add\w+Command$/.test(name)) add(program);
+  }
+  const all = (parent: Command): Command[] => parent.commands.flatMap((command) => [command, ...all(command)]);
+  const without = all(program).filter((command) => {
+    const help: string[] = [];
+    command.configureOutput({ writeOut: (text) => help.push(text) }).outputHelp();
+    return !new RegExp(`Examples?:\\n.*mastic .*${command.name()}`, 's').test(help.join(''));
+  });
+  expect(all(program).length).toBeGreaterThan(15);
+  expect(without.map((command) => command.name())).toEqual([]);
 });

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noExplicitAny: each test knows the kind of item that it made
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
@@ -195,13 +196,13 @@ describe('models', () => {
     const model = await new LinearRegression({ labelCol: 'amount' }).fit(frame);
     const { items } = await made((report) => report.model(model, frame.withColumn('amount', col('amount').add(5.5))));
     expect(items[0].series[0].values[0]).toEqual([6.5, expect.closeTo(1)]);
-    expect(items[1].start).toBeCloseTo(5.5, 0.1);
+    expect(Math.abs(items[1].start - 5.5)).toBeLessThanOrEqual(items[1].step);
     await expect(shared.ctx.report.model(await new KMeans().fit(frame), frame)).rejects.toThrow('cannot explain');
   });
 
   it('can draw all that the tests above have made', async () => {
     const page = await shared.ctx.report.toHtml();
-    expect(page.match(/<svg class="plot"/g)?.length).toBeGreaterThan(40);
+    expect(page.match(/<svg[^>]* class="plot"/g)?.length).toBeGreaterThan(40);
     expect(page.match(/.{0,200}(could not be drawn|NaN|undefined).{0,100}/g)).toBeNull();
   });
 });
