@@ -13,6 +13,7 @@ export const WORTH_A_QUERY_BYTES = MEBIBYTE / 2;
 /** From this size, DuckDB is left to pass over a file's bad records. A smaller file is rewritten without them. */
 export const SKIPS_BAD_RECORDS_FROM = 8 * MEBIBYTE;
 const TAIL_BYTES = MEBIBYTE / 16;
+const KEPT_END_BYTES = 2048;
 const CHUNK_BYTES = 2 * MEBIBYTE;
 /** Roughly how much text shrinks. */
 const USUAL_COMPRESSION_RATIO = 6;
@@ -139,11 +140,21 @@ export class SourceFile {
   }
 
   /** Checks a compressed file's size and checksum. DuckDB would take a cut-off one for whole. */
-  checkIntact(): Promise<void> {
-    return this.once('intact', async () => {
-      const { compression, complete } = await this.head();
-      if (compression === 'none' || complete) return;
-      for await (const _chunk of this.chunks());
+  async checkIntact(): Promise<void> {
+    if ((await this.head()).compression !== 'none') await this.contentEnd();
+  }
+
+  /** The last bytes of the content. For a compressed file, that takes a pass, which is made once. */
+  async contentEnd(): Promise<Buffer> {
+    const { bytes, compression, complete } = await this.head();
+    if (complete) return bytes;
+    if (compression === 'none') return this.tail();
+    return this.once('end', async () => {
+      let end = Buffer.alloc(0);
+      for await (const chunk of this.chunks()) {
+        end = Buffer.concat([end.subarray(-KEPT_END_BYTES), chunk.subarray(-KEPT_END_BYTES)]);
+      }
+      return end;
     });
   }
 

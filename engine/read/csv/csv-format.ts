@@ -38,13 +38,13 @@ function tableFormat(sniff: Sniffer): Format<TableLayout, readonly ValueProfile[
       const isWorthAQuery =
         contentSize(file.size, compression) >= Math.max(WORTH_A_QUERY_BYTES, names.length * WORTH_A_CHECK_BYTES);
       if (!direct || sample.errorCount > 0 || !isWorthAQuery) return survey(file, request, true);
-      await file.checkIntact();
+      if (await hidesTotals(file, sample.layout)) return survey(file, request, true);
       return (await verifyInEngine(request.database, await file.local(), sample)) ?? survey(file, request, true);
     },
     describe: describeTable,
     async prepare(file, layout, verified) {
       if (!layout.direct) return file.rewrite(layout, () => rewritten(file, layout, verified));
-      if (!verified) await file.checkIntact();
+      if (!verified && (await hidesTotals(file, layout))) throw new Misfit();
       return file.local();
     },
     select: selectCsv,
@@ -56,6 +56,10 @@ function tableFormat(sniff: Sniffer): Format<TableLayout, readonly ValueProfile[
 
 export const csvFormat = tableFormat(sniffCsv);
 export const linesFormat = tableFormat(sniffLines);
+
+/** A sample cannot look at the end of a compressed file. Doing so also checks that the file is intact. */
+const hidesTotals = async (file: SourceFile, { compression, dialect }: TableLayout): Promise<boolean> =>
+  compression !== 'none' && dialect !== undefined && endsWithTotals(file, dialect);
 
 const readerOf = (file: SourceFile, layout: TableLayout): RowReader =>
   new RowReader(new TextSource(file, layout.encoding), layout);

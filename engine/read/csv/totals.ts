@@ -20,9 +20,9 @@ export function isTotalsRow(
   return labelsNumbers || leavesGaps || addsUp;
 }
 
-/** Looks at the last lines of an uncompressed file. */
+/** Looks at the last lines of a file. */
 export async function endsWithTotals(file: SourceFile, dialect: Dialect): Promise<boolean> {
-  const tail = (await file.tail()).toString();
+  const tail = (await file.contentEnd()).toString();
   let found = false;
   const row = (cells: Cell[]): void => {
     if (!cells.every(isBlank)) found = isLabelledTotal(cells);

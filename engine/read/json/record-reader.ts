@@ -84,8 +84,14 @@ export class RecordReader implements RecordSink {
 
 /** Whether the text seems to have more keys than the built-in parser keeps. */
 function mayRepeatKey(text: string): boolean {
+  let written = 0;
+  for (let at = text.indexOf(':'); at >= 0; at = text.indexOf(':', at + 1)) {
+    let before = at - 1;
+    while (text.charCodeAt(before) <= 32) before--;
+    if (text[before] === '"') written++;
+  }
   try {
-    return keyCount(JSON.parse(text)) !== (text.match(/"\s*:/g)?.length ?? 0);
+    return keyCount(JSON.parse(text)) !== written;
   } catch {
     return true;
   }
@@ -93,6 +99,8 @@ function mayRepeatKey(text: string): boolean {
 
 function keyCount(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0;
-  const members = Object.values(value);
-  return members.reduce<number>((sum, member) => sum + keyCount(member), Array.isArray(value) ? 0 : members.length);
+  let count = 0;
+  if (Array.isArray(value)) for (const item of value) count += keyCount(item);
+  else for (const key in value) count += 1 + keyCount((value as Record<string, unknown>)[key]);
+  return count;
 }

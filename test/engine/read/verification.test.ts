@@ -1,5 +1,6 @@
 import { rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { createReader } from '#dist/engine/read/index';
 import { Lake } from '#dist/storage/lake';
@@ -166,6 +167,13 @@ describe('a large file', () => {
     const totals = await openLarge('a.csv', `${CSV}Total,1,,,,\n`);
     await expect(totals.count(totals.dataset, 's1')).rejects.toThrow();
     expect(await totals.count(await totals.reader.verify(totals.dataset), 's1')).toBe(ROW_COUNT);
+  });
+
+  it('has its totals left out if it is compressed too', async () => {
+    const content = gzipSync(`name,n,filler\n${lines(() => `a,1,${FILLER}`)}Total,${ROW_COUNT},\n`, { level: 0 });
+    const { reader, dataset, count } = await openLarge('a.csv', content);
+    await expect(count(dataset, 's1')).rejects.toThrow();
+    expect(await count(await reader.verify(dataset), 's1')).toBe(ROW_COUNT);
   });
 });
 
