@@ -34,6 +34,12 @@ export function doubleText(value: number): string {
   return `${withPoint(digits)}E${Number(exponent)}`;
 }
 
+/** As the engine spells a number in a choice: `7`, `1e-05`, `1e+16`. */
+function recordedNumberText(value: number): string {
+  if (value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e16)) return String(value);
+  return value.toExponential().replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`);
+}
+
 export function castToText(value: NonNullable<Value>, type: DataType): string {
   if (value instanceof Date)
     return timestampText(value)
@@ -44,9 +50,6 @@ export function castToText(value: NonNullable<Value>, type: DataType): string {
     const [whole, fraction = ''] = String(value).split('.');
     return type.scale === 0 ? whole : `${whole}.${fraction.replace(/0+$/, '').padEnd(type.scale, '0')}`;
   }
-  if (type.kind === 'choice' && typeof value === 'number') {
-    const holds = (kind: string): boolean => type.options.some((option) => option.kind === kind);
-    if (holds('double') && !(holds('long') && Number.isInteger(value))) return doubleText(value);
-  }
+  if (type.kind === 'choice' && typeof value === 'number') return recordedNumberText(value);
   return plainText(value);
 }

@@ -1,12 +1,15 @@
 import { call, type Expr, fieldOf, named, position, STAR } from '../../transforms/expr.js';
 import { filter, type Plan, project } from '../../transforms/plan.js';
 import type { BoundStep, ColumnGraph, ColumnNode, Source } from './column-graph.js';
+import { LOOSE_NUMBER, type Reading, TIME } from './readings.js';
 import { stageFunction } from './stage-function.js';
 
 /** Puts the columns of a graph into a plan as they are asked for. Each is added after those that are there. */
 export class GraphPlan {
   private readonly positions: Map<ColumnNode, number>;
   private pending: Expr[] = [];
+  /** Where each input column of text is, once read as a number or a time. */
+  private readonly parsed = new Map<Reading, Map<string, Expr>>();
 
   constructor(
     private readonly graph: ColumnGraph,
@@ -14,6 +17,7 @@ export class GraphPlan {
     private readonly warns = true,
   ) {
     this.positions = new Map(graph.inputs.map((node, index) => [node, index]));
+    this.parseOnce();
     // Rows are dropped first, so that no later step sees a value that an earlier one skips.
     for (const node of graph.made.filter(({ made }) => made?.step.dropsNulls)) {
       const kept = call('isnotnull', position(this.place(node)));
@@ -29,6 +33,8 @@ export class GraphPlan {
   }
 
   read({ node, path, field, as }: Source): Expr {
+    const known = node.made ? undefined : this.parsed.get(as)?.get(field.name);
+    if (known) return known;
     return as.expr(path.reduce(fieldOf, position(this.place(node))), field.type, this.warns ? field.name : undefined);
   }
 
@@ -41,10 +47,24 @@ export class GraphPlan {
     return project(this.plan(), outputs);
   }
 
+  /** Several steps may read the same text, and what cannot be read should be counted once. */
+  private parseOnce(): void {
+    for (const source of this.graph.made.flatMap(({ made }) => made?.sources ?? [])) {
+      const { node, field, as } = source;
+      const isText = field.type.kind === 'string' || field.type.kind === 'choice';
+      if (node.made || !isText || (as !== TIME && as !== LOOSE_NUMBER) || this.parsed.get(as)?.has(field.name))
+        continue;
+      const index = this.add({ field }, this.read(source));
+      this.parsed.set(as, (this.parsed.get(as) ?? new Map()).set(field.name, position(index)));
+    }
+    this.plan();
+  }
+
   private place(node: ColumnNode): number {
-    const known = this.positions.get(node);
-    if (known !== undefined) return known;
-    const expr = this.exprOf(node.made as BoundStep);
+    return this.positions.get(node) ?? this.add(node, this.exprOf(node.made as BoundStep));
+  }
+
+  private add(node: ColumnNode, expr: Expr): number {
     const index = this.positions.size;
     this.pending.push(named(expr, `\0stage ${index}`));
     this.positions.set(node, index);

@@ -128,6 +128,7 @@ describe('mastic/predict', () => {
       fc.oneof(
         fc.boolean(),
         fc.integer().map((value) => value / 2),
+        fc.constantFrom(1e-4, 1e-5, 1.5e-7, 1e15, 1e16, -2e100),
       ),
     ],
   ])('knows each %s category that the engine knows', async (type, arbitrary) => {

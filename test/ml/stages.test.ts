@@ -240,6 +240,12 @@ describe('bad values', () => {
     expect(log).toContainEqual(expect.stringMatching(/could not be converted.*"n\/a"/));
   });
 
+  it('counts a text that is no time once, however many parts are taken from it', async () => {
+    const stage = new ml.DateParts({ inputCol: 'x', parts: ['year', 'hour'], outputCols: ['out', 'hour'] });
+    expect(await columnOf(stage.transform(of(['2024-03-01T09:00:00Z', 'soon', ''])))).toEqual([2024, null, null]);
+    expect(log.filter((line) => line.includes('"soon"'))).toEqual([expect.stringMatching(/^1 value of "x"/)]);
+  });
+
   it('names the worker that would do, before memory runs out', async () => {
     const own = await createContext();
     Object.assign(own.session, { resources: { threads: 1, memoryBytes: 2 ** 20 } });
