@@ -31,9 +31,15 @@ export function widen(a: DataType, b: DataType, onConflict: OnConflict = 'fail')
   const common = widenAlike(a, b, onConflict);
   if (common || (onConflict === 'fail' && a.kind !== 'choice' && b.kind !== 'choice')) return common;
 
+  // A choice has two kinds of number only where one kind would lose digits.
+  const keepsNumbers = [a, b].some((type) => type.kind === 'choice' && type.options.filter(isNumeric).length > 1);
   const options: DataType[] = [];
   for (const option of [a, b].flatMap((type) => (type.kind === 'choice' ? type.options : [type]))) {
-    const merged = options.map((existing) => widenAlike(existing, option, 'choice'));
+    const merged = options.map((existing) =>
+      keepsNumbers && isNumeric(option) && existing.kind !== option.kind
+        ? undefined
+        : widenAlike(existing, option, 'choice'),
+    );
     const index = merged.findIndex((type) => type !== undefined);
     if (index < 0) options.push(option);
     else options[index] = merged[index] as DataType;

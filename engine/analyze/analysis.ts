@@ -200,13 +200,15 @@ export class Analysis {
 
   private async analyzeSimple(plan: SimplePlan, context: Context): Promise<Relation> {
     const [filters, prunings] = [filtersBelow(plan, context.filters), this.prunings];
-    let input = await this.analyze(plan.input, { ...context, filters });
+    // Stored rows no longer say what they are sorted by.
+    const unstored = context.unstored || (plan.kind === 'distinct' && plan.keys && plan.input.kind === 'sort');
+    let input = await this.analyze(plan.input, { ...context, filters, unstored });
     // An outer query's column must not be taken for a partition key that was dropped on the way here.
     const own = filters.filter(
       (condition) => context.outerScopes.length === 0 || !readsBeyond(condition, input.columns),
     );
     if (own.length < filters.length && this.prunings > prunings)
-      input = await this.analyze(plan.input, { ...context, filters: own });
+      input = await this.analyze(plan.input, { ...context, filters: own, unstored });
     const joinKeys = input.hidden?.filter((column) => column.isJoinKey);
     const step = await this.step(context, expressionsOf(plan), input.columns, joinKeys);
     try {

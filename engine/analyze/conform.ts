@@ -20,7 +20,10 @@ export function conformSql(sql: string, from: DataType, to: DataType, variable: 
       from.kind === 'choice' ? from.options.map((type) => ({ type, sql: field(type.kind) })) : [{ type: from, sql }];
     // Dates and decimals that came from JavaScript beside other strings were widened to text.
     const homeOf = (type: DataType): string =>
-      to.options.find((option) => widen(type, option, 'choice').kind === option.kind)?.kind ?? 'string';
+      (
+        to.options.find((option) => option.kind === type.kind) ??
+        to.options.find((option) => widen(type, option, 'choice').kind === option.kind)
+      )?.kind ?? 'string';
     return struct(choiceAsStruct(to).fields, ({ type }) => {
       const matching = options.filter((option) => homeOf(option.type) === type.kind);
       return `coalesce(${[...matching.map((option) => conformSql(option.sql, option.type, type, variable)), sqlNull(type)]})`;

@@ -1,6 +1,6 @@
 import { invalidArgument } from '../../transforms/errors.js';
 import { choiceAsStruct, containsKind, type DataType, Types, VECTOR_STRUCT } from '../../transforms/types.js';
-import type { Operator } from '../query/operator.js';
+import { orderOf } from '../query/operator.js';
 import { sqlString } from '../sql-text.js';
 import type { Compiler } from './compiler.js';
 import { useAllColumns } from './relation.js';
@@ -29,13 +29,6 @@ export function drawSql(compiler: Compiler, seed: number): string {
   if (order) compiler.operator = { op: 'sort', input: compiler.operator, keys: order };
   const bits = `hash(hash(${key}, ${id}, ${seed}::BIGINT, ${compiler.draws++}))`;
   return `(CAST(${bits} >> 11 AS DOUBLE) / 9007199254740992)`;
-}
-
-/** The keys that the rows are sorted by, if they are. */
-function orderOf(operator: Operator): readonly string[] | undefined {
-  let at = operator;
-  while (at.op === 'extend' || at.op === 'filter' || at.op === 'limit') at = at.input;
-  return at.op === 'sort' ? at.keys : undefined;
 }
 
 /** Doubles are cut to single precision, since the last digits of a sum depend on the order that it was added in. */

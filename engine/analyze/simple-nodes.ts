@@ -1,5 +1,7 @@
 import type { Expr } from '../../transforms/expr.js';
 import type { PlanOf } from '../../transforms/plan.js';
+import { Types } from '../../transforms/types.js';
+import { type Operator, orderOf } from '../query/operator.js';
 import { hasAggregate } from './aggregates.js';
 import { Compiler } from './compiler.js';
 import { analyzeGrouping } from './grouping.js';
@@ -50,7 +52,11 @@ export function analyzeSimple(step: Step, input: Relation, plan: SimplePlan): Re
       if (!plan.keys) useAllColumns(input);
       const keys =
         plan.keys?.map((key) => compiler.addColumn(compiler.compile(key)).sql) ?? input.columns.map(({ id }) => id);
-      return { ...compiler.result, operator: { op: 'distinct', input: compiler.operator, keys }, hidden: undefined };
+      const order = plan.keys && orderOf(compiler.operator);
+      const operator: Operator = order
+        ? firstOfEach(step, compiler.operator, keys, order)
+        : { op: 'distinct', input: compiler.operator, keys };
+      return { ...compiler.result, operator, hidden: undefined };
     }
     case 'limit':
       return { ...input, operator: { op: 'limit', input: input.operator, count: plan.count, offset: plan.offset } };
@@ -65,4 +71,12 @@ export function analyzeSimple(step: Step, input: Relation, plan: SimplePlan): Re
     case 'cache':
       return { ...input, hidden: undefined };
   }
+}
+
+/** Sorting and then dropping duplicates is how people keep the latest row of each key. */
+function firstOfEach({ builder }: Step, input: Operator, keys: readonly string[], order: readonly string[]): Operator {
+  const id = builder.newId(Types.long);
+  const sql = `row_number() OVER (PARTITION BY ${keys.join(', ')} ORDER BY ${order.join(', ')})`;
+  const numbered: Operator = { op: 'window', input, partitionBy: keys, columns: [{ id, sql }] };
+  return { op: 'filter', input: numbered, condition: `${id} = 1` };
 }

@@ -35,6 +35,8 @@ export interface RowShape {
 export class RowTables {
   private fields: readonly Field[];
   private positions: Map<string, number>;
+  /** The columns that have had a long which no double can hold. */
+  private readonly withHugeLongs = new Set<string>();
   private buffered: unknown[][] = [];
   private readonly parts: { table: string; fields: readonly Field[] }[] = [];
   private appender: DuckDBAppender | undefined;
@@ -124,6 +126,7 @@ export class RowTables {
     const isDeclared = this.shape.fields !== undefined;
     for (const name of this.fields.length > 0 ? Object.keys(row) : namesInOrder(row, this.shape.hints ?? [])) {
       const value = row[name];
+      if (typeof value === 'bigint' && !Number.isSafeInteger(Number(value))) this.withHugeLongs.add(name);
       const field: Field | undefined = this.fields[this.positions.get(name) ?? -1];
       if (value === null || value === undefined ? field || isDeclared : field && fits(value, field.type, !isDeclared))
         continue;
@@ -135,7 +138,13 @@ export class RowTables {
   private widenTo(name: string, value: unknown, field: Field | undefined): void {
     const hint = this.shape.hints?.find((each) => each.name === name);
     const found = inferType(value, hint?.type);
-    const type = field ? widenInferred(field.type, found) : found;
+    const kinds = [field?.type.kind, found.kind];
+    const wouldRound = this.withHugeLongs.has(name) && kinds.includes('long') && kinds.includes('double');
+    const type = wouldRound
+      ? Types.choice([Types.double, Types.long])
+      : field
+        ? widenInferred(field.type, found)
+        : found;
     // A date's or a decimal's text is converted as it is written.
     const isConverted = ['date', 'decimal'].includes(found.kind) && type.kind !== 'choice';
     if (value !== null && value !== undefined && !isConverted && !fits(value, type))

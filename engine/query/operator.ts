@@ -205,3 +205,10 @@ export function inStableOrder(input: Operator, columns: readonly QueryColumn[]):
   if (hasRepeatableOrder(input)) return input;
   return { op: 'sort', input, keys: [`hash(${[0, ...columns.map(({ id }) => id)]})`], isRepeatable: true };
 }
+
+/** The keys that the rows are sorted by, if they are. */
+export function orderOf(operator: Operator): readonly string[] | undefined {
+  let at = operator;
+  while (at.op === 'extend' || at.op === 'filter' || at.op === 'limit') at = at.input;
+  return at.op === 'sort' ? at.keys : undefined;
+}

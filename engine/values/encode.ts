@@ -160,7 +160,10 @@ function encodeChoices(vector: RawVector, { options }: ChoiceType, values: reado
   const text = options.findIndex((option) => option.kind === 'string');
   const picked = values.map((value) => {
     if (value === null || value === undefined) return -1;
-    return typeof value === 'string' && text >= 0 ? text : options.findIndex((option) => fits(value, option));
+    if (typeof value === 'string' && text >= 0) return text;
+    // A double would take a bigint too, and round it.
+    const exact = options.findIndex((option) => fits(value, option, true));
+    return exact >= 0 ? exact : options.findIndex((option) => fits(value, option));
   });
   for (const [index, option] of options.entries()) {
     encodeValues(

@@ -92,3 +92,42 @@ it.each([
 ])('refuses a call that it would misread (%#)', (misuse, message) => {
   expect(() => misuse(json({ n: 1 }))).toThrow(message);
 });
+
+it("maps a struct's fields by name, and keeps their names in text", async () => {
+  const mapped = json({ s: { a: 1, b: '2' }, l: [{ a: 1, b: 2 }] }).applyMapping([
+    ['s', 's', 'struct<b:long,c:long>'],
+    ['l', 'l', 'array<struct<b:string>>'],
+    ['s', 'text', 'string'],
+  ]);
+  expect(await mapped.collect()).toEqual([{ s: { b: 2, c: null }, l: [{ b: '2' }], text: '{"a":1,"b":"2"}' }]);
+  const nested = shared.ctx.fromRows([{ l: [{ m: [{ a: 1, b: '2' }] }] }]).resolveChoice({ 'l[].m': 'cast:array<struct<b:long>>' });
+  expect(await nested.collect()).toEqual([{ l: [{ m: [{ b: 2 }] }] }]);
+});
+
+it('warns of a filler that its column cannot hold', async () => {
+  await shared.ctx
+    .fromRows([{ b: null }, { b: 1 }], { schema: 'b byte' })
+    .fillna({ b: 1000 })
+    .collect();
+  expect(shared.warnings).toEqual(['1 value of "b" could not be converted and became null, such as "1000".']);
+});
+
+it('keeps every digit of a huge long beside a fraction', async () => {
+  const expected = [{ v: 9007199254740993n }, { v: 0.5 }];
+  const read = json('{"v":9007199254740993}', '{"v":0.5}');
+  expect(await read.map((row) => row).collect()).toEqual(expected);
+  expect(await read.union(json({ v: 'x' })).collect()).toEqual([...expected, { v: 'x' }]);
+  expect(await shared.ctx.fromRows(expected).collect()).toEqual(expected);
+  expect(await shared.ctx.fromRows(expected.toReversed()).collect()).toEqual(expected.toReversed());
+});
+
+it('keeps the first row of each key when duplicates are dropped after a sort', async () => {
+  const rows = shared.ctx.sql('SELECT range AS n, range % 2 AS k FROM range(300000)');
+  const sorted = rows.sort(col('n').desc());
+  const latest = sorted.dropDuplicates('k').sort('k');
+  expect(await sorted.count()).toBe(300000);
+  expect(await latest.collect()).toEqual([
+    { n: 299998, k: 0 },
+    { n: 299999, k: 1 },
+  ]);
+});

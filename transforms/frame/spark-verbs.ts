@@ -138,7 +138,7 @@ export abstract class SparkVerbs extends FrameActions {
     return this.derive({ kind: 'distinct', input: this.plan });
   }
 
-  /** One whole row for each value of these columns. Which one is not defined. */
+  /** One whole row for each value of these columns. Straight after `sort` it is the first, and otherwise any. */
   dropDuplicates(...columns: Columns): this {
     const keys = columnExprs(columns);
     return this.derive({ kind: 'distinct', input: this.plan, keys: keys.length > 0 ? keys : undefined });

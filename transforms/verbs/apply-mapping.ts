@@ -1,10 +1,11 @@
 import { duplicateColumn } from '../column-errors.js';
 import { splitPath } from '../column-path.js';
 import { invalidArgument, quoted } from '../errors.js';
-import { audited, cast, type Expr } from '../expr.js';
+import { cast, type Expr } from '../expr.js';
 import { type Plan, rewrite } from '../plan.js';
 import { parseType, sameType } from '../type-names.js';
 import { type DataType, type Field, isInteger, Types } from '../types.js';
+import { converted } from './convert.js';
 import { type Member, memberAt, type NamedExpr, selectMembers, structOf } from './members.js';
 import { optionsOf, valuesOfType } from './resolve-choice.js';
 
@@ -74,7 +75,7 @@ function sourceOf(fields: readonly Field[], move: Move, moves: readonly Move[]):
 function convert(member: Member, { source, targetType }: Move): Expr {
   if (targetType === undefined || targetType === member.type.kind) return member.expr;
   const type = resolveType(targetType, member, source);
-  return sameType(type, member.type) ? member.expr : audited(member.expr, cast(member.expr, type), source);
+  return sameType(type, member.type) ? member.expr : converted(member, type, source);
 }
 
 function resolveType(text: string, { type }: Member, source: string): DataType {

@@ -1,6 +1,6 @@
 import { typeMismatch } from '../column-errors.js';
 import { invalidArgument, quoted } from '../errors.js';
-import { allOf, call, cast, type Expr, literal } from '../expr.js';
+import { allOf, audited, call, cast, type Expr, literal } from '../expr.js';
 import { fits, isRecord } from '../infer-type.js';
 import { filter, type Plan, rewrite } from '../plan.js';
 import { checkOptionNames, oneOf } from '../suggest.js';
@@ -81,8 +81,9 @@ function filler(value: Value, { name, type }: Member): Expr {
   const isParsable =
     typeof value === 'string' &&
     (isNumeric(type) ? /^[+-]?\d*\.?\d+$/.test(value) : isTemporal(type) && !Number.isNaN(Date.parse(value)));
-  if (type.kind === 'string' || isParsable || isSameKind(value, type) || fits(value, type))
-    return cast(literal(value), type);
+  const given = literal(value);
+  if (type.kind === 'string' || fits(value, type)) return cast(given, type);
+  if (isParsable || isSameKind(value, type)) return audited(given, cast(given, type), name);
   throw typeMismatch(
     `${quoted(plainText(value))} cannot fill ${quoted(name)}, which is a ${typeName(type)}`,
     'Pass a value of its type, or cast the column.',

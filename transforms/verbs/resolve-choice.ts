@@ -6,6 +6,7 @@ import type { Session } from '../session.js';
 import { didYouMean } from '../suggest.js';
 import { backticked, parseType, typeName } from '../type-names.js';
 import { containsKind, type DataType, type Field, isInteger, isNumeric, Types } from '../types.js';
+import { converted } from './convert.js';
 import {
   columnMembers,
   EACH,
@@ -133,7 +134,7 @@ function apply(action: Action, { name, expr, type }: Member, path: readonly Step
   const options = optionsOf(expr, type);
   switch (action.verb) {
     case 'cast':
-      return [{ name, expr: audited(expr, cast(expr, action.type), pathText(path)) }];
+      return [{ name, expr: converted({ name, expr, type }, action.type, pathText(path)) }];
     case 'project':
       return [{ name, expr: audited(expr, cast(valuesOfType(options, action.type), action.type), pathText(path)) }];
     case 'make_cols':
