@@ -33,7 +33,7 @@ export const arrowFormat: Format<TypedLayout, null, null> = {
       layout = layoutOf(file, schema);
       return (batch) => {
         for (const [at, data] of batch.data.children.entries())
-          if (hasNanoseconds(data)) finer.add(schema.fields[at].name);
+          if (batch.numRows > 0 && hasNanoseconds(data)) finer.add(schema.fields[at].name);
         return [batch.numRows];
       };
     })) {
