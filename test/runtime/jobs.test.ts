@@ -261,3 +261,14 @@ it('commits a write that nobody awaited', async () => {
   expect(result?.outputs).toMatchObject({ copy: { rows: 3 } });
   expect(readdirSync(join(lake, 'copy'))).toHaveLength(1);
 });
+
+it.each([
+  ['where', 'use filter()'],
+  ['apply_mapping', 'use applyMapping()'],
+])("points from Glue's and Spark's %s to its name here", async (method, hint) => {
+  const calls = { where: (frame) => frame.where('id > 1'), apply_mapping: (frame) => frame.apply_mapping([]) };
+  const { error } = await run(
+    jobOf((job, orders) => void job.transform('port', { orders }, ({ orders }) => calls[method](orders))),
+  );
+  expect(error.hint).toContain(hint);
+});

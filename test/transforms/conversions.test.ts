@@ -100,7 +100,9 @@ it("maps a struct's fields by name, and keeps their names in text", async () => 
     ['s', 'text', 'string'],
   ]);
   expect(await mapped.collect()).toEqual([{ s: { b: 2, c: null }, l: [{ b: '2' }], text: '{"a":1,"b":"2"}' }]);
-  const nested = shared.ctx.fromRows([{ l: [{ m: [{ a: 1, b: '2' }] }] }]).resolveChoice({ 'l[].m': 'cast:array<struct<b:long>>' });
+  const nested = shared.ctx
+    .fromRows([{ l: [{ m: [{ a: 1, b: '2' }] }] }])
+    .resolveChoice({ 'l[].m': 'cast:array<struct<b:long>>' });
   expect(await nested.collect()).toEqual([{ l: [{ m: [{ b: 2 }] }] }]);
 });
 
