@@ -39,7 +39,10 @@ async function labelAndFeatures(
 /** A frame's own columns, and then `added`. One of its own with such a name becomes `input_NAME`. */
 function withResults(own: readonly ColumnSchema[], label: string, added: Readonly<Record<string, Column>>): Column[] {
   const free = freeNames(own);
-  const kept = own.flatMap(({ name }) => {
+  const kept = own.flatMap(({ name }, at) => {
+    // Parquet cannot hold two names that differ only in case.
+    if (own.findIndex((other) => other.name.toLowerCase() === name.toLowerCase()) < at)
+      return [col(name).as(free(`input_${name}`))];
     if (!Object.hasOwn(added, name.toLowerCase())) return [col(name)];
     return name.toLowerCase() === 'label' && name === label ? [] : [col(name).as(free(`input_${name}`))];
   });

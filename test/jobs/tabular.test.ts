@@ -163,6 +163,12 @@ describe('tabular', () => {
     expect((await ctx.models.describe('tabular')).inputSchema.map(({ name }) => name)).not.toContain('leak');
   });
 
+  it('keeps two columns whose names differ only in case', async () => {
+    const rows = table(40, (random, at) => ({ 'A b': at % 7, 'a B': random.uniform(), y: at % 7 > 3 }));
+    const { output } = await ran(tabular, { input: 'in.csv', label: 'y' }, { 'in.csv': csv(rows) });
+    expect(Object.keys(await output('predictions').first()).slice(0, 3)).toEqual(['A b', 'input_a B', 'y']);
+  });
+
   it.each([
     ['auc', (at) => (at > 9 ? 'rare' : 'usual')],
     ['f1', (at) => 'abc'[Math.floor(at / 4)]],
