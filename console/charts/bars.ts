@@ -62,7 +62,8 @@ function sideways({ title, valueLabel, categories, series, isAdditive }: Bars, d
   const names = categories.map((name) => labelText(name, 33));
   const rowHeight = Math.max(isAdditive ? 0 : series.length * 7, Math.min(36, Math.max(17, 194 / names.length)));
   const labelled = series.length === 1 ? data : [];
-  const figureOf = ({ value }: Bar): string => numberText(Math.abs(value) < 1 ? Number(value.toPrecision(3)) : value);
+  const figureOf = ({ value }: Bar): string =>
+    Math.abs(value) < 1 && Math.abs(value) >= 1e-4 ? value.toPrecision(3) : numberText(value);
   const marginLeft = labelsWidth(names) + 10;
   return draw(title, {
     height: names.length * rowHeight + 56,

@@ -1,7 +1,8 @@
 import type { Boxes, Histogram } from '../../runtime/report/items.js';
+import { countText } from '../../transforms/count-text.js';
 import { numberText } from '../page/format.js';
 import type { Html } from '../page/html.js';
-import { colourOf, draw, HEIGHT, labelsWidth, labelText, tickText, WIDTH, xScale, yScale } from './canvas.js';
+import { colourOf, draw, HEIGHT, labelsWidth, labelText, WIDTH, xScale, yScale } from './canvas.js';
 import * as Plot from './library.js';
 
 const GROUP_HEIGHT = 36;
@@ -36,7 +37,10 @@ export function histogram({ title, x, by, start, step, series }: Histogram): Htm
 
   const names = series.map(
     ({ name = '', values }) =>
-      `${labelText(name, 16)}\n${tickText(Number(values.reduce((a, b) => a + b, 0).toPrecision(3)))} rows`,
+      `${labelText(name, 16)}\n${countText(
+        values.reduce((a, b) => a + b),
+        'row',
+      )}`,
   );
   const marginLeft = labelsWidth(names.flatMap((name) => name.split('\n'))) + 28;
   return draw(title, {

@@ -38,7 +38,7 @@ function figure(item: Figure): Html {
 
 function widthOf(item: Figure): string {
   if (item.kind === 'profile') return 'wide';
-  if (item.kind === 'text') return /.{90}/.test(item.text) ? 'wide' : 'double';
+  if (item.kind === 'text') return item.text.length < 200 ? '' : 'wide';
   if (item.kind === 'heatmap') return isLarge(item) ? 'double' : '';
   if (item.kind !== 'table') return '';
   const lengths = item.columns.map(({ name }, at) =>

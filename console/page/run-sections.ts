@@ -55,19 +55,25 @@ ${args.length > 0 && section('Arguments', facts(args.map(([name, value]) => [nam
 }
 
 function outputs({ outputs, nodes }: StoredRun): Content {
-  const rows = Object.entries(outputs).map(([name, { path, rows }]) => [
-    name,
-    path,
-    nodes.find((node) => node.name === name)?.table ?? '–',
-    wholeText(rows),
-  ]);
+  const rows = Object.entries(outputs).map(([name, { path, rows }]) => {
+    const table = nodes.find((node) => node.name === name)?.table;
+    return [html`${name}${table && html` <span class="soft">as table ${table}</span>`}`, path, wholeText(rows)];
+  });
   return (
     rows.length > 0 &&
-    section('Outputs', tableCard(['Name', { name: 'Path', style: 'mono wrap' }, 'Table', numbers('Rows')], rows))
+    section('Outputs', tableCard(['Name', { name: 'Path', style: 'mono wrap' }, numbers('Rows')], rows))
   );
 }
 
 function stages({ stages }: StoredRun): Html {
+  if (stages.every(({ tasks, seconds }) => tasks === 1 && seconds === undefined))
+    return section(
+      'Stages',
+      facts([
+        ['In the driver', `${countText(stages.length, 'stage')} of one task`],
+        ['On workers', 'none'],
+      ]),
+    );
   const rows = stages.map(({ tasks, reused = 0, retried = 0, seconds }, at) => [
     at + 1,
     ...[tasks, reused, retried].map(wholeText),

@@ -9,7 +9,7 @@ export const STYLES = new Html(`
   --line: #2a3442; --wash: #202936; --edge: #5a687c; --accent: #4fd1c1; --good: #5bd086; --bad: #ff8a8a; --warn: #edbb5a; --busy: #7fb0ff } }
 * { box-sizing: border-box }
 body { margin: 0; background: var(--page); color: var(--text);
-  font: 14px/1.5 Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif }
+  font: 14px/1.5 Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif; font-variant-ligatures: none }
 a { color: var(--accent); text-decoration: none }
 a:hover { text-decoration: underline }
 :focus-visible { outline: 2px solid var(--busy); outline-offset: 2px; border-radius: 4px }
@@ -61,10 +61,11 @@ td.wrap { white-space: pre-wrap; overflow-wrap: anywhere; min-width: 180px }
 .figures { display: grid; grid-auto-flow: dense; grid-template-columns: repeat(auto-fill, minmax(min(350px, 100%), 1fr)); gap: 14px; margin-bottom: 14px }
 figure.card { display: flex; flex-direction: column; padding: 14px 16px 10px } figure.wide { grid-column: 1 / -1 }
 @media (min-width: 780px) { figure.double { grid-column: span 2 } }
+figure > [role=img] { margin: auto 0 }
 figcaption { margin-bottom: 6px; font-weight: 600; overflow-wrap: anywhere } figcaption small { display: block; font-size: 12px }
 figure > .scroll { max-height: 420px; margin: 0 -16px } figure.wide > .scroll { max-height: none }
 figure th, figure td { padding: 5px 10px } figure tr > :first-child { padding-left: 16px } figure tr > :last-child { padding-right: 16px }
-figure pre { max-height: 340px; margin: 0; overflow: auto }
+figure pre { max-height: 330px; margin: 0; overflow: auto }
 .plot { display: block; width: 100%; height: auto; overflow: visible; --plot-background: var(--card) } .plot text { white-space: pre }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin: 0 0 4px; padding: 0; list-style: none; font-size: 12px }
 .legend i { display: inline-block; width: 9px; height: 9px; margin-right: 5px; border-radius: 2px }

@@ -51,7 +51,7 @@ export async function jobsView({ records }: Request): Promise<View> {
   return {
     title: 'Jobs',
     isLive: true,
-    main: html`<h1>Jobs</h1><p class="lead">The jobs and workflows that have run in this lake.</p>${region('jobs', [faultsOf(recent), list])}`,
+    main: html`<h1>Jobs</h1><p class="lead">The jobs, workflows and crawlers that have run in this lake.</p>${region('jobs', [faultsOf(recent), list])}`,
   };
 }
 
@@ -66,6 +66,7 @@ function history(runs: readonly StoredRun[]): Html {
 
 interface Measure {
   readonly label: string;
+  readonly isMetric?: boolean;
   of(run: StoredRun): number | undefined;
 }
 
@@ -81,7 +82,11 @@ function measuresOf(runs: readonly StoredRun[]): Map<string, Measure> {
       (name) =>
         [
           `metric:${name}`,
-          { label: name, of: ({ metrics }: StoredRun) => (Object.hasOwn(metrics, name) ? metrics[name] : undefined) },
+          {
+            label: name,
+            isMetric: true,
+            of: ({ metrics }: StoredRun) => (Object.hasOwn(metrics, name) ? metrics[name] : undefined),
+          },
         ] as const,
     ),
     ['seconds', ofSuccess('seconds', (run) => run.seconds)],
@@ -107,6 +112,7 @@ export async function jobView({ records, query }: Request, job: string): Promise
     const value = measure.of(run);
     return value === undefined ? '–' : numberText(value);
   };
+  const shown = measure.isMetric ? [{ heading: numbers(measure.label), cell }] : [];
   const choices = [...measures].map(([key, { label }]) => [key, label] as const);
   return {
     title: job,
@@ -128,7 +134,10 @@ export async function jobView({ records, query }: Request, job: string): Promise
         html`<form>${select('Show', 'show', choices, query.get('show'))}</form>`,
         region('trend', await trend(measure.label, values)),
       ]),
-      section('Runs', region('runs', [runTable(read.runs, { heading: numbers(measure.label), cell }), pager])),
+      section(
+        'Runs',
+        region('runs', [runTable(read.runs, { heading: { name: 'Number' }, cell: numberOf }, shown), pager]),
+      ),
     ],
   };
 }

@@ -16,21 +16,25 @@ export const NO_RUNS = emptyState(
 
 export const faultsOf = ({ faults }: ReadRuns): Content => faults.slice(0, MOST_FAULTS).map((fault) => failure(fault));
 
-/** A line for each run. `own` is the list's own column. */
-export function runTable(runs: readonly StoredRun[], own: { heading: Heading; cell(run: StoredRun): Content }): Html {
+/** A column that only one list of runs has. */
+export interface RunColumn {
+  readonly heading: Heading;
+  cell(run: StoredRun): Content;
+}
+
+export function runTable(runs: readonly StoredRun[], before: RunColumn, after: readonly RunColumn[] = []): Html {
   const rows = runs.map((run) => [
     link(runAddress(run), time(run.startedAt)),
-    own.cell(run),
+    before.cell(run),
     stateBadge(run.state),
+    ...after.map(({ cell }) => cell(run)),
     durationText(run.seconds),
     run.state === 'SUCCEEDED' ? wholeText(rowsWritten(run)) : '–',
     wholeText(run.errorRecords),
     wholeText(run.warnings.length),
   ]);
-  return tableCard(
-    ['Started', own.heading, 'State', ...['Duration', 'Rows written', 'Set aside', 'Warnings'].map(numbers)],
-    rows,
-  );
+  const figures = ['Duration', 'Rows written', 'Set aside', 'Warnings'].map(numbers);
+  return tableCard(['Started', before.heading, 'State', ...after.map(({ heading }) => heading), ...figures], rows);
 }
 
 export async function runsView({ records, query }: Request): Promise<View> {

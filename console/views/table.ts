@@ -54,7 +54,7 @@ async function schema({ records }: Request, table: Table): Promise<Content> {
   ];
   const options = Object.entries(table.options).filter(([name]) => name !== 'format');
   return html`${facts([
-    ['Written by', jobsThat('write')],
+    [table.crawledPath === undefined ? 'Written by' : 'Written or crawled by', jobsThat('write')],
     ['Read by', jobsThat('read')],
     ['Version', html`${table.version}, made by ${madeBy(table, 'a crawl')} at ${time(table.updatedAt)}`],
     ...(options.length > 0
@@ -92,7 +92,7 @@ async function rows({ records }: Request, table: Table): Promise<Content> {
   const { table: firstRows } = await import('../../runtime/report/make/table.js');
   const sample = await records.withContext((ctx) => firstRows(ctx.read.table(fullName(table)), { limit: SAMPLE_ROWS }));
   if (sample.rows.length === 0) return emptyState('The table has no rows');
-  return html`<div class="card">${rowTable(sample)}</div><p class="pager">${sample.note} <code>mastic show ${fullName(table)} --all</code></p>`;
+  return html`<div class="card rows">${rowTable(sample)}</div><p class="pager">${sample.note} <code>mastic show ${fullName(table)} --all</code></p>`;
 }
 
 async function partitions({ records, query }: Request, table: Table): Promise<Content> {

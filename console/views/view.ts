@@ -32,11 +32,12 @@ nav.tabs { margin: -8px 0 20px; border-bottom: 1px solid var(--line) } nav.tabs 
 form { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 16px; margin-bottom: 12px; color: var(--soft) }
 label { display: flex; align-items: center; gap: 8px } label.grow, label.grow input { flex: 1; min-width: 160px }
 input, select { max-width: 100%; padding: 6px 10px; border: 1px solid var(--edge); border-radius: 7px; background: var(--card); color: var(--text); font: inherit }
-.history { display: flex; gap: 3px } .history a { width: 9px; height: 18px; border-radius: 2px; background: var(--tone) }
+.rows .scroll { max-height: max(320px, 100vh - 310px) } .rows th { position: sticky; top: 0; background: var(--card) }
+.history { display: inline-flex; gap: 3px; vertical-align: middle } .history a { width: 9px; height: 18px; border-radius: 2px; background: var(--tone) }
 .history a.failed, .history a.timeout, .history a.lost { border-radius: 9px }
 .log td { padding-top: 4px; padding-bottom: 4px } .log td:last-child { width: 100% }
 .pager { display: flex; gap: 16px; margin-top: 12px; color: var(--soft) }
-td a { font-weight: 550 } tbody tr:hover { background: var(--wash) }
+td > small { font-size: 12px } td a { font-weight: 550 } tbody tr:hover { background: var(--wash) }
 `);
 
 export function consolePage(lake: Lake, path: string, { title, main, isLive }: View): string {

@@ -156,7 +156,7 @@ describe.skipIf(!chromiumPath)('the console, in a browser', () => {
     await page.goto(served.url);
     await click('sales');
     await page.getByRole('img', { name: 'score across runs' }).waitFor();
-    expect(await page.locator('tbody td:nth-child(2)').allInnerTexts()).toEqual(['-1', '0.75', '0.5']);
+    expect(await page.locator('tbody td:nth-child(4)').allInnerTexts()).toEqual(['-1', '0.75', '0.5']);
     await page.getByLabel('Show').selectOption('rows written');
     await page.getByRole('img', { name: 'rows written across runs' }).waitFor();
     await click(/^the run of/);

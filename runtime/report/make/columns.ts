@@ -12,6 +12,8 @@ import type { Axis } from '../items.js';
 import { AGGREGATES, type ItemOptions } from '../options.js';
 
 const LONGEST_TEXT = 200;
+/** A seeded sample is the same every time, but has to number equal rows, which takes memory for each row. */
+const MOST_ROWS_FOR_A_SEED = 500_000;
 
 /** A column that an option names. */
 export interface Channel {
@@ -91,7 +93,15 @@ export function measureOf(
   };
 }
 
-/** About `most` rows, always the same ones, with a note if that is not all of them. */
+/** True for this share of rows. A UUID starts with 32 random bits. */
+const byChance = (share: number): Column =>
+  F.uuid().lt(
+    Math.floor(share * 2 ** 32)
+      .toString(16)
+      .padStart(8, '0'),
+  );
+
+/** About `most` rows, with a note if that is not all of them. */
 export async function sampleOf(
   frame: DynamicFrame,
   most: number,
@@ -101,7 +111,7 @@ export async function sampleOf(
   if (count <= most) return { sample: frame };
   const size = countText(most, 'row');
   return {
-    sample: frame.sample(most / count),
+    sample: count <= MOST_ROWS_FOR_A_SEED ? frame.sample(most / count) : frame.filter(byChance(most / count)),
     note: `A sample of about ${size}, of ${countText(count, 'row').slice(0, -5)}.`,
   };
 }

@@ -14,6 +14,7 @@ import { text } from './table.js';
 export type Predictor = PredictionModel<PredictionParams, TrainingShape>;
 
 const MOST_FEATURES = 12;
+const MOST_UNNAMED = 1000;
 const MOST_CANDIDATES = 8;
 
 /** A list of named values, as bars. */
@@ -42,7 +43,7 @@ export function insides(model: Transformer): ReportItem[] {
 }
 
 const fewOf = (count: number): string | false =>
-  count > MOST_FEATURES && `The ${MOST_FEATURES} largest of ${countText(count, 'feature')}.`;
+  count > MOST_FEATURES && `The ${MOST_FEATURES} largest of ${countText(count, 'feature')} in use.`;
 
 function importances({ featureImportances }: TreeSummary): Bars {
   const values = featureImportances.slice(0, MOST_FEATURES).map(({ name, importance }) => [name, importance] as const);
@@ -56,13 +57,15 @@ function coefficients(model: Predictor): Bars | undefined {
     (model instanceof LogisticRegressionModel && model.coefficientMatrix.length === 1);
   if (!isLinear) return undefined;
   const [names, weights] = [model.featureNames, model.coefficients.toArray()];
+  // Hashed features have only numbers, which tell a reader nothing.
+  if (names.length > MOST_UNNAMED && names.every((name) => name.endsWith(']'))) return undefined;
   const used = names.flatMap((name, at) => (weights[at] === 0 ? [] : [[name, weights[at]] as const]));
   const largest = used.sort((a, b) => Math.abs(b[1]) - Math.abs(a[1])).slice(0, MOST_FEATURES);
   return valueBars(
     'Coefficients',
     'coefficient',
     largest.sort((a, b) => b[1] - a[1]),
-    notes(fewOf(used.length), "In the features' own units."),
+    notes(fewOf(used.length), 'Not scaled.'),
   );
 }
 

@@ -40,7 +40,7 @@ export async function regressorResults({ params }: Predictor, scored: DynamicFra
           [most, most],
         ],
       },
-      await histogram(rows, { x: 'residual', title: 'Residuals: actual less predicted' }),
+      await histogram(rows, { x: 'residual', bins: 100, title: 'Residuals: actual less predicted' }),
     ],
   };
 }

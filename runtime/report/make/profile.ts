@@ -14,7 +14,7 @@ import { axisOf, type Channel, checkOptions, cut, isContinuous, notes, numberOf,
 
 const MOST_COLUMNS = 200;
 /** Counting distinct values holds them all in memory, so past this many cells it is done on a sample. */
-const MOST_CELLS = 2_000_000;
+const MOST_CELLS = 1_000_000;
 const TOP_VALUES = 3;
 const BINS = 34;
 
