@@ -2,35 +2,17 @@ import { parse, stringify } from 'lossless-json';
 import type { Database } from '../database.js';
 import type { Aggregate, ColumnId, Operator, OperatorOf } from '../query/operator.js';
 import { sqlString } from '../sql-text.js';
-import { parseQuery, syntaxNodes } from './syntax-tree.js';
+import { fold, type Node, nodesOf, type Select, tableName } from './select-tree.js';
+import { aggregateNames, asTyped, SAME_AGGREGATES } from './sql-aggregates.js';
 
 type Sql = OperatorOf<'sql'>;
-
-/** A node of DuckDB's syntax tree, with its numbers kept as they were written. */
-interface Node {
-  readonly [property: string]: unknown;
-  readonly class?: string;
-  readonly alias?: string;
-  readonly column_names?: readonly string[];
-  readonly function_name?: string;
-  readonly children?: readonly Node[];
-  readonly value?: { readonly type: { readonly id: string }; readonly value?: unknown };
-}
-
-interface Select extends Node {
-  readonly modifiers: readonly Node[];
-  readonly select_list: readonly Node[];
-  readonly group_expressions: readonly Node[];
-  readonly group_sets: readonly (readonly unknown[])[];
-  readonly from_table: Node;
-  readonly where_clause: Node | null;
-  readonly having: Node | null;
-}
 
 /** One SELECT as steps that can be spread over tasks. */
 export interface SelectSteps {
   /** Runs on any share of the table's rows. */
   readonly rows: Sql;
+  /** How many of those rows are kept. */
+  readonly limit?: number;
   readonly aggregate?: Omit<OperatorOf<'aggregate'>, 'input'>;
   /** Makes the result from the groups, or from the rows. */
   readonly result?: Sql;
@@ -47,25 +29,6 @@ export interface SplitTools {
   givesRowsOfNothing(root: Operator): Promise<boolean>;
 }
 
-/** Whether a query may read a column of this name. */
-export async function columnsUsed(database: Database, text: string): Promise<(name: string) => boolean> {
-  const nodes = [...syntaxNodes(await parseQuery(database, text))] as Node[];
-  const names = new Set(
-    nodes.flatMap((node) => [...(node.column_names ?? []), ...((node.using_columns as string[]) ?? [])].map(fold)),
-  );
-  // A table's own name stands for its whole row.
-  const seesAll = (node: Node): boolean =>
-    ['STAR', 'POSITIONAL_REFERENCE', 'PIVOT', 'SHOW_REF'].includes(node.type as string) ||
-    node.ref_type === 'NATURAL' ||
-    (node.type === 'BASE_TABLE' &&
-      ((node.column_name_alias as string[]).length > 0 ||
-        nodes.some((each) => each.column_names?.length === 1 && fold(each.column_names[0]) === tableName(node))));
-  return nodes.some(seesAll) ? (): boolean => true : (name): boolean => names.has(fold(name));
-}
-
-const fold = (name: string): string => name.toLowerCase();
-const tableName = (table: Node): string => fold(table.alias || (table.table_name as string));
-const nodesOf = (tree: unknown): Node[] => [...syntaxNodes(tree)] as Node[];
 const reference = (id: ColumnId, alias = ''): Node => ({
   class: 'COLUMN_REF',
   type: 'COLUMN_REF',
@@ -89,8 +52,9 @@ export async function splitSelect(sql: Sql, tools: SplitTools): Promise<SelectSt
     (select.cte_map as { map: unknown[] }).map.length === 0;
   if (!isPlain) return undefined;
   const isGrouped = select.group_sets.length > 0 || select.aggregate_handling === 'FORCE_AGGREGATES' || select.having;
-  const isRowByRow = !isGrouped && select.modifiers.length === 0 && !(await tools.givesRowsOfNothing(sql));
-  if (isRowByRow) return { rows: sql };
+  const limit = plainLimit(select.modifiers);
+  const isRowByRow = !isGrouped && (select.modifiers.length === 0 || limit !== undefined);
+  if (isRowByRow && !(await tools.givesRowsOfNothing(sql))) return { rows: sql, limit };
   try {
     return await new SelectSplitter(sql, select, tools, await aggregateNames(tools.database)).split();
   } catch (error) {
@@ -100,23 +64,12 @@ export async function splitSelect(sql: Sql, tools: SplitTools): Promise<SelectSt
   }
 }
 
-let knownAggregates: ReadonlySet<string> | undefined;
-
-async function aggregateNames(database: Database): Promise<ReadonlySet<string>> {
-  const sql = "SELECT DISTINCT function_name AS name FROM duckdb_functions() WHERE function_type = 'aggregate'";
-  knownAggregates ??= new Set((await database.query<{ name: string }>(sql)).map(({ name }) => name));
-  return knownAggregates;
+/** The count, if all that follows a query is LIMIT and a number. */
+function plainLimit([modifier, ...others]: readonly Node[]): number | undefined {
+  const count =
+    modifier?.type === 'LIMIT_MODIFIER' && !modifier.offset ? (modifier.limit as Node | null)?.value : undefined;
+  return count?.type.id === 'INTEGER' && others.length === 0 ? Number(String(count.value)) : undefined;
 }
-
-const SAME_AGGREGATES: Readonly<Record<string, string>> = {
-  count_star: 'count',
-  mean: 'avg',
-  stddev: 'stddev_samp',
-  variance: 'var_samp',
-  array_agg: 'list',
-};
-/** These are merged as doubles. */
-const ON_DOUBLES = /^(avg|stddev_.*|var_.*|covar_.*|corr)$/;
 
 class SelectSplitter {
   /** What `rows` computes, by the expression's shape. */
@@ -143,8 +96,13 @@ class SelectSplitter {
     if (nodesOf(select).some(isChangedByPrinting)) return undefined;
     const groups = this.groupExpressions();
     if (calls.length === 0 && groups.length === 0) return this.filterFirst();
+    const sortKeys = select.modifiers.flatMap(({ orders = [] }) =>
+      (orders as Node[]).map(({ expression }) => expression),
+    );
+    const isOrderByAll = (node: Node): boolean => sortKeys.includes(node) && !node.expr;
     const isBeyond = (node: Node): boolean =>
-      node.class === 'LAMBDA' || node.class === 'STAR' || node.type === 'GROUPING_FUNCTION';
+      ['LAMBDA', 'COLLATE', 'GROUPING_FUNCTION'].includes(node.type as string) ||
+      (node.type === 'STAR' && !isOrderByAll(node));
     const isOrdered = (call: Node): boolean => (call.order_bys as { orders: unknown[] }).orders.length > 0;
     if (select.group_sets.length > 1 || nodesOf(select).some(isBeyond) || calls.some(isOrdered)) return undefined;
 
@@ -178,6 +136,8 @@ class SelectSplitter {
       items.length > 0 ? items.map(({ id }) => id) : [tools.newId()],
     );
     const types = await tools.typesOf(rows, rows.ids);
+    // Parquet cannot hold a struct whose fields have no names.
+    if (types.some((type) => type.includes('"" '))) return undefined;
     const aggregates = this.aggregates.map((each) => asTyped(each, (id) => types[rows.ids.indexOf(id)]));
     const aggregate = { op: 'aggregate' as const, keys, aggregates };
     const columns = [...keys, ...aggregates.map(({ id }) => id)].map((id) => ({ id, name: columnName(id) }));
@@ -291,15 +251,3 @@ const TRUE = {
   type: 'VALUE_CONSTANT',
   value: { type: { id: 'BOOLEAN' }, is_null: false, value: true },
 };
-
-/** A name in quotes means the same to DuckDB, but is not merged from partial results. */
-function asTyped(aggregate: Aggregate, typeOf: (id: ColumnId) => string | undefined): Aggregate {
-  const { fn, args } = aggregate;
-  if (!ON_DOUBLES.test(fn)) return aggregate;
-  const areNumbers = args.every(
-    (arg) => /^(\w*INT\w*|FLOAT|DOUBLE|DECIMAL.*)$/.test(typeOf(arg) ?? '') && typeOf(arg) !== 'INTERVAL',
-  );
-  return areNumbers && !aggregate.distinct
-    ? { ...aggregate, args: args.map((arg) => `CAST(${arg} AS DOUBLE)`) }
-    : { ...aggregate, fn: `"${fn}"` };
-}

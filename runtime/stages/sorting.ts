@@ -22,7 +22,8 @@ export async function planSort(planner: Planner, sort: OperatorOf<'sort'>, wante
     const [, sql, order] = /^(.*) ((?:ASC|DESC) NULLS (?:FIRST|LAST))$/s.exec(text) ?? [text, text, 'ASC NULLS LAST'];
     return `${sql}, '${order}'`;
   });
-  const columns = [{ id: key, sql: `create_sort_key(${args.join(', ')})` }];
+  // The text at the end keeps DuckDB from packing a short key into a number.
+  const columns = [{ id: key, sql: `create_sort_key(${args.join(', ')}, '', 'ASC NULLS FIRST')` }];
   const carried = [...wanted, key];
   // The rows are read twice, so they are stored first: the user's functions must run once.
   const leaf = await exchange.store(
@@ -61,7 +62,7 @@ function rangeSql(key: string, edges: readonly string[], from: number, to: numbe
   return `CASE WHEN ${key} < unhex(${sqlString(edges[middle])}) THEN ${below} ELSE ${above} END`;
 }
 
-/** Each task keeps only the rows that could be among the first. Without a sort, tasks run until there are enough. */
+/** Each task keeps only the rows that could be among the first. */
 export async function planLimit(planner: Planner, limit: OperatorOf<'limit'>, wanted: Wanted): Promise<Flow> {
   const { exchange } = planner;
   if (limit.count === 0) return single(emptied(limit), 0);
@@ -85,8 +86,22 @@ export async function planLimit(planner: Planner, limit: OperatorOf<'limit'>, wa
     return limited(above.reduceRight((flow, extend) => eachPiece(flow, (input) => ({ ...extend, input })), best));
   }
 
-  const rows = await planner.flow(limit.input, wanted);
+  return firstRows(planner, await planner.flow(limit.input, wanted), wanted, {
+    count: limit.count,
+    offset: limit.offset,
+  });
+}
+
+/** Runs the tasks in growing waves, until there are enough rows. */
+export async function firstRows(
+  { exchange }: Planner,
+  rows: Flow,
+  wanted: Wanted,
+  limit: { readonly count: number; readonly offset?: number },
+): Promise<Flow> {
+  const limited = (flow: Flow): Flow => eachPiece(flow, (input) => ({ op: 'limit', input, ...limit }));
   if (rows.pieces.length === 1) return limited(rows);
+  const count = limit.count + (limit.offset ?? 0);
   const { pieces, bytes } = eachPiece(rows, (input) => ({ op: 'limit', input, count }));
   let found: StoredParts[] = [];
   for (let start = 0; ; start = start * WAVE_GROWTH + 1) {

@@ -1,7 +1,9 @@
 import type { Operator, OperatorOf } from '../../engine/query/operator.js';
+import { columnsUsed } from '../../engine/user-sql/select-tree.js';
 import { planAggregateOver } from './aggregates.js';
 import { eachPiece, type Flow, single } from './flow.js';
 import type { Planner, Wanted } from './planner.js';
+import { firstRows } from './sorting.js';
 
 type Sql = OperatorOf<'sql'>;
 
@@ -13,7 +15,6 @@ const over = (sql: Sql, inputs: readonly Operator[]): Sql => ({
 /** A select, where and group by over one table is taken apart into steps. Any other query gets its inputs gathered. */
 export async function planUserSql(planner: Planner, sql: Sql): Promise<Flow> {
   const { exchange } = planner;
-  const { columnsUsed, splitSelect } = await import('../../engine/user-sql/split-select.js');
   const { executor } = exchange.engine;
   const isUsed = await columnsUsed(executor.database, sql.text);
   const pruned: Sql = {
@@ -26,19 +27,24 @@ export async function planUserSql(planner: Planner, sql: Sql): Promise<Flow> {
 
   const steps =
     flows.length === 1 && flows[0].pieces.length > 1
-      ? await splitSelect(over(pruned, [flows[0].pieces[0].root]), {
-          database: executor.database,
-          newId: () => planner.newId(),
-          typesOf: (root, ids) => exchange.typesOf(root, ids),
-          givesRowsOfNothing: (root) => exchange.givesRowsOfNothing(root),
-        })
+      ? await (await import('../../engine/user-sql/split-select.js')).splitSelect(
+          over(pruned, [flows[0].pieces[0].root]),
+          {
+            database: executor.database,
+            newId: () => planner.newId(),
+            typesOf: (root, ids) => exchange.typesOf(root, ids),
+            givesRowsOfNothing: (root) => exchange.givesRowsOfNothing(root),
+          },
+        )
       : undefined;
   if (steps) {
     let flow = eachPiece(flows[0], (input) => over(steps.rows, [input]));
+    if (steps.limit !== undefined) return firstRows(planner, flow, new Set(sql.ids), { count: steps.limit });
     if (!steps.result) return flow;
     const used = new Set(steps.result.inputs[0].columns.map(({ id }) => id));
     if (steps.aggregate) flow = await planAggregateOver(planner, steps.aggregate, flow);
-    if (steps.needsAllRows) flow = await exchange.gather(flow, used, !steps.aggregate);
+    else flow = await planner.onOneWorker(flow, used, "A SQL query's ORDER BY, OFFSET or DISTINCT", true);
+    if (steps.needsAllRows) flow = await exchange.gather(flow, used);
     return eachPiece(flow, (input) => over(steps.result as Sql, [input]));
   }
 

@@ -76,12 +76,17 @@ describe('order', () => {
   it('is that of a sort, in rows and across the files of a sink', async () => {
     const sorted = (ctx: ScriptContext) =>
       ctx.read.path('csv').sort(col('s').descNullsFirst(), col('x').ascNullsLast(), 'id');
-    const { rows } = await both.agreeOn((ctx) => sorted(ctx).withColumn('y', col('x').neg()).drop('y'), {
+    const { rows } = await both.agreeOn((ctx) => sorted(ctx).cache(), {
       ordered: true,
     });
     await both.split.write(sorted(both.split), { path: 'sorted' });
     expect(readdirSync(join(both.lake, 'sorted')).length).toBeGreaterThan(1);
     expect((await both.whole.read.path('sorted').collect()).map((row) => JSON.stringify(row))).toEqual(rows);
+  });
+
+  it('is that of a sort by a key of a few bytes', async () => {
+    const ids = (ctx: ScriptContext) => ctx.read.path('csv').select(col('id').cast('int').sub(2250).as('id'));
+    await both.agreeOn((ctx) => ids(ctx).sort('id').cache(), { ordered: true });
   });
 
   it('numbers rows without gaps, and gives relationalized rows the same keys after a join', async () => {
@@ -163,7 +168,8 @@ describe("SQL in DuckDB's dialect", () => {
     'SELECT count(*), sum(id), avg(id), stddev(x), min(s) FILTER (k = 3), count(DISTINCT k) FROM t',
     'SELECT t.k // 10 AS tens, sum(x) AS x, quantile_cont(x, 0.25) FROM t GROUP BY tens HAVING count(*) > 12 ORDER BY x DESC LIMIT 3',
     "SELECT upper(s), 9007199254740993 + max(id), max(to_days(k)) + INTERVAL '1 microsecond' > to_days(54) FROM t GROUP BY ALL",
-    'SELECT DISTINCT k FROM t AS u WHERE u.x > 10 ORDER BY 1',
+    'SELECT s.upper() AS u, count() FROM t GROUP BY ALL ORDER BY ALL',
+    'SELECT id FROM t WHERE x > 10 LIMIT 120',
   ])('is spread: %s', async (text) => {
     await both.agreeOn((ctx) => ctx.sql(text, { t: json(ctx) }), { ordered: text.includes('ORDER BY') });
     expect(both.warnings).toEqual([]);
@@ -171,11 +177,15 @@ describe("SQL in DuckDB's dialect", () => {
 
   it.each([
     'SELECT id, rank() OVER (ORDER BY k) FROM t',
+    'SELECT DISTINCT k FROM t AS u WHERE u.x > 10 ORDER BY 1',
+    'SELECT count(DISTINCT (k, s)) FROM t',
+    'SELECT count(*) FROM t GROUP BY if(id % 2 = 0, upper(s), s) COLLATE NOCASE',
     'SELECT geomean(id) FROM t',
     'SELECT s, geomean(id) FROM t GROUP BY s',
     'SELECT count(*) FROM t a JOIN t b USING (k)',
   ])('runs on one worker: %s', async (text) => {
     await both.agreeOn((ctx) => ctx.sql(text, { t: json(ctx) }));
+    expect(both.warnings).toEqual([expect.stringContaining('cannot be split, so it runs on one worker')]);
   });
 });
 

@@ -48,6 +48,7 @@ export function twoContexts(splitSize: string, files: Record<string, string> = {
   });
   beforeEach(() => {
     both.warnings.length = 0;
+    both.split.environment.warnings.clear();
     both.split.environment.fanOut.stages.length = 0;
   });
   afterAll(async () => {
