@@ -177,6 +177,12 @@ class SelectSplitter {
   private readonly isAggregate = (node: Node): boolean =>
     node.class === 'FUNCTION' && this.aggregateNames.has(node.function_name as string);
 
+  private usesColumns(expression: Node): boolean {
+    const isMethodOfColumn = ({ schema }: Node): boolean =>
+      typeof schema === 'string' && this.columnNames.has(fold(schema));
+    return nodesOf(expression).some((node) => node.class === 'COLUMN_REF' || isMethodOfColumn(node));
+  }
+
   private nameOf({ alias, column_names: names }: Node): string {
     return alias || names?.at(-1) || '';
   }
@@ -184,9 +190,8 @@ class SelectSplitter {
   /** What GROUP BY stands for, with positions, aliases and ALL resolved. */
   private groupExpressions(): Node[] {
     const { select_list: items, group_expressions: groups, aggregate_handling: handling } = this.select;
-    const usesColumns = (item: Node): boolean => nodesOf(item).some((node) => node.class === 'COLUMN_REF');
     if (handling === 'FORCE_AGGREGATES')
-      return items.filter((item) => usesColumns(item) && !nodesOf(item).some(this.isAggregate));
+      return items.filter((item) => this.usesColumns(item) && !nodesOf(item).some(this.isAggregate));
     return groups.map((node) => {
       if (node.value?.type.id === 'INTEGER') return items[Number(String(node.value.value)) - 1];
       const name = node.column_names?.length === 1 ? fold(node.column_names[0]) : undefined;
@@ -217,7 +222,7 @@ class SelectSplitter {
     const args: string[] = [];
     for (const [at, child] of (call.children ?? []).entries()) {
       // A fraction or a separator has to stay a constant.
-      const isConstant = at > 0 && !nodesOf(child).some((node) => node.class === 'COLUMN_REF');
+      const isConstant = at > 0 && !this.usesColumns(child);
       const only = { ...this.select, ...CLEARED, select_list: [child], from_table: { type: 'EMPTY', alias: '' } };
       args.push(isConstant ? (await this.textOf(only)).replace(/^SELECT /, '') : this.compute(child));
     }
