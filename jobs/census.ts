@@ -68,6 +68,7 @@ export default defineJob(
       }
       const best = searches[winner(searches)];
       await ctx.models.save('census', best);
+      await ctx.report.model(searches, test);
 
       const tree = lastStage<DecisionTreeClassificationModel>(searches.tree.bestModel);
       const forest = lastStage<RandomForestClassificationModel>(searches.forest.bestModel);

@@ -74,6 +74,7 @@ export default defineJob(
       }
       const best = searches[winner(searches)];
       await ctx.models.save('churn-profile', best);
+      await ctx.report.model(searches, test);
       return (await scored(best, test)).select('userId', 'label', 'prediction', 'score');
     });
 

@@ -11,6 +11,7 @@ import {
   RandomForestClassifier,
   VectorAssembler,
 } from 'mastic/ml';
+import { drawUsers } from './churn/charts.js';
 import { FEATURES } from './churn/features.js';
 import { checkClasses, scored } from './churn/outcomes.js';
 import { usersOrSample } from './churn/users.js';
@@ -77,6 +78,8 @@ export default defineJob(
       }
       const best = searches[winner(searches)];
       await ctx.models.save('churn', best);
+      await drawUsers(ctx.report, train);
+      await ctx.report.model(searches, test);
 
       const forest = lastStage<RandomForestClassificationModel>(searches.forest.bestModel);
       return {

@@ -47,6 +47,12 @@ export default defineJob(
       ctx.metric('auc.logistic', await evaluator.evaluate(logistic.transform(test)));
       ctx.metric('auc.bayes', await evaluator.evaluate(bayes.transform(test)));
       await ctx.models.save('spam', logistic);
+      await ctx.report.histogram(messages, {
+        x: F.length('message').as('characters'),
+        by: 'label',
+        title: 'Length of messages',
+      });
+      await ctx.report.model({ logistic, bayes }, test);
 
       const score = vectorToArray('probability').getItem(1).as('score');
       return {

@@ -46,6 +46,7 @@ export default defineJob(
         .split(',')
         .map((name) => name.trim())
         .filter(Boolean);
+      await ctx.report.profile(rows, { title: 'The input' });
       const otherColumns = (await more?.schema()) ?? [];
       const { model, heldOut, predict } = await train(rows, { label, drop, seed, otherColumns }, ctx);
       await ctx.models.save('tabular', model, { params: { label, drop, seed } });

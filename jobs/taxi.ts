@@ -12,6 +12,7 @@ import {
 } from 'mastic/ml';
 import { TRIPS } from './samples/trips.js';
 import { COMMON_ARGS, inputOrSample, locationOf } from './support/input.js';
+import { drawTrips } from './taxi/charts.js';
 import { BOROUGHS, byPosition, COLUMNS, NUMBERS, plausible, withFeatures } from './taxi/features.js';
 
 const { fare_amount: _, ...TEST_COLUMNS } = COLUMNS;
@@ -51,10 +52,12 @@ export default defineJob(
       const trips = await byPosition(raw, COLUMNS);
       const nulls = await trips.agg(Object.keys(COLUMNS).map((name) => F.countIf(col(name).isNull()).as(name))).first();
       ctx.logger.info('Nulls in each column', nulls);
+      await ctx.report.table(ctx.fromRows([nulls ?? {}]), { title: 'Nulls in each column' });
       return withFeatures(plausible(trips));
     });
 
     const trained = job.transform('train', { featurized }, async ({ featurized }, ctx) => {
+      await drawTrips(ctx.report, featurized);
       const [train, test] = featurized.randomSplit([0.9, 0.1], { seed });
       const encoder = await encoding.fit(train);
       const settings = { labelCol: 'fare_amount', seed };
@@ -72,6 +75,7 @@ export default defineJob(
         if (name === 'gbt') await ctx.models.save('taxi', model);
       }
       const model = await ctx.models.load('taxi');
+      await ctx.report.model(model, test, { title: 'Boosted trees' });
       return {
         features: encoder.transform(featurized).drop(indexes),
         predictions: model.transform(test).select(...Object.keys(COLUMNS), 'prediction'),

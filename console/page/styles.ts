@@ -51,6 +51,7 @@ td { border-top: 1px solid var(--line) }
 td.wrap { white-space: pre-wrap; overflow-wrap: anywhere; min-width: 180px }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)); gap: 0 16px } .pair > * { min-width: 0 }
+.pair .scroll { max-height: 350px }
 .graph { display: block; margin: 0 auto; height: auto; font-size: 12px; fill: var(--soft) }
 .graph .edge { fill: none; stroke: var(--edge); stroke-width: 1.5 }
 .graph rect { fill: var(--card); stroke: var(--edge) }

@@ -109,9 +109,12 @@ export async function train(rows: DynamicFrame, options: TrainOptions, ctx: Cont
   const [trainingRows, testRows] = [training, heldOut].map(withTarget);
   const shared = await new Pipeline(stages.shared).fit(trainingRows);
   const results: { name: string; model: PipelineModel; validated: number }[] = [];
+  const searched: Record<string, PipelineModel> = {};
   for (const name of ['linear', 'gbt'] as const) {
     const features = await new Pipeline([...shared.stages, ...stages[name]]).fit(trainingRows);
-    const { bestModel, best } = await searches[name].fit(features.transform(trainingRows));
+    const search = await searches[name].fit(features.transform(trainingRows));
+    const { bestModel, best } = search;
+    searched[name] = await new Pipeline([...features.stages, search]).fit(trainingRows);
     const model = await new Pipeline([...features.stages, bestModel, ...decode]).fit(trainingRows);
     ctx.metric(`${metric}.${name}`, await evaluator.evaluate(model.transform(testRows)));
     results.push({ name, model, validated: best.metric });
@@ -120,6 +123,8 @@ export async function train(rows: DynamicFrame, options: TrainOptions, ctx: Cont
   ctx.logger.info(
     `Kept ${kept.name}: its ${metric} in validation was ${kept.validated.toPrecision(4)}, against ${other.validated.toPrecision(4)} for ${other.name}.`,
   );
+
+  await ctx.report.model(searched, testRows, { title: `Models (${kept.name} was kept)` });
 
   const predict = async (frame: DynamicFrame): Promise<DynamicFrame> => {
     const hasLabel = (await leafColumns(frame)).some(({ name }) => name.toLowerCase() === label.name.toLowerCase());

@@ -128,6 +128,16 @@ describe('charts', () => {
     ]);
   });
 
+  it('samples evenly from a frame too large for a seed, equal rows included', async () => {
+    const { series, note } = await made((report) =>
+      report.scatter(range(600_000, 'i // 150000 AS x, 0 AS y'), { x: 'x', y: 'y' }),
+    );
+    expect(note).toBe('A sample of about 1,000 rows, of 600,000.');
+    // Each count is about 250, with a standard deviation of 16.
+    for (const x of [0, 1, 2, 3])
+      expect(Math.abs(series[0].values.filter(([own]: number[]) => own === x).length - 250)).toBeLessThan(120);
+  });
+
   const everyChart = (frame: DynamicFrame): ((report: Report) => Promise<void>)[] => [
     (report) => report.histogram(frame, { x: 'x', by: 'key' }),
     (report) => report.bar(frame, { x: 'key', y: 'y' }),

@@ -9,7 +9,7 @@ import { failure } from '../ml/support.js';
 import { mastic } from '../support/cli.js';
 import { tempFolder } from '../support/files.js';
 import { describeWithPublicData, publicData } from '../support/public-data.js';
-import { ran } from './support.js';
+import { expectFigures, ran } from './support.js';
 
 it('the churn workflow goes from a synthetic log to a score for every user', async () => {
   const cwd = tempFolder();
@@ -17,7 +17,8 @@ it('the churn workflow goes from a synthetic log to a score for every user', asy
   expect(code, stderr).toBe(0);
   expect(stderr).toMatch(/synthetic/);
   expect(stderr).not.toMatch(/warning/);
-  const { metrics, outputs, steps } = JSON.parse(stdout);
+  const { metrics, outputs, steps, report } = JSON.parse(stdout);
+  expectFigures(report, ['Correlations', 'sum_length by label', 'ROC curve', 'Area under the ROC curve']);
   expect(steps.map(({ name }) => name)).toEqual([
     'churn-sample',
     'churn-crawl',

@@ -9,7 +9,7 @@ import { events } from '#dist/jobs/samples/events.js';
 import spam from '#dist/jobs/spam.js';
 import taxi from '#dist/jobs/taxi.js';
 import { describeWithPublicData, publicData } from '../support/public-data.js';
-import { aucOf, ran } from './support.js';
+import { aucOf, expectFigures, ran } from './support.js';
 
 const onlyFile = ({ path }) =>
   readFileSync(
@@ -23,7 +23,8 @@ const isOne = ({ label }) => label === 1;
 
 describe('on its synthetic sample', () => {
   it('census tunes four models, and names the features in its tree and importances', async () => {
-    const { metrics, log, output } = await ran(census);
+    const { metrics, log, output, report } = await ran(census);
+    expectFigures(report, ['The tree', 'Feature importances', 'Search']);
     expect(log).toMatch(/synthetic/);
     expect(Object.keys(metrics)).toEqual(['auc.logistic', 'auc.tree', 'auc.forest', 'auc.gbt']);
     expect(Math.min(...Object.values(metrics))).toBeGreaterThan(0.75);
@@ -39,7 +40,8 @@ describe('on its synthetic sample', () => {
   it('taxi cleans, trains, and prices every trip of --score under its own key', async () => {
     const unpriced =
       'k,t,a,b,c,d,n\n2015-01-27 13:08:24.0000002,2015-01-27 13:08:24 UTC,-73.98,40.755,-73.782,40.645,1\n007,2015-01-27 13:08:24 UTC,-73.98,40.755,,,2\n';
-    const { metrics, log, outputs } = await ran(taxi, { score: 'test.csv' }, { 'test.csv': unpriced });
+    const { metrics, log, outputs, report } = await ran(taxi, { score: 'test.csv' }, { 'test.csv': unpriced });
+    expectFigures(report, ['Fares to and from JFK', 'Fares by borough', 'Pickups', 'Passengers', 'Trips per hour']);
     expect(log).not.toMatch(/without declaring/);
     expect(outputs.features.rows).toSatisfy((rows) => rows > 9600 && rows < 9850);
     for (const name of ['tree', 'forest', 'gbt']) expect(metrics[`rmse.${name}`]).toBeLessThan(4);

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { createContext, runJob } from 'mastic';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { tempFolder } from '../support/files.js';
 
 /** Runs a job in a lake of its own that starts with `files`, and gives ways to look at what it left. */
@@ -10,6 +11,13 @@ export async function ran(job, args = {}, files = {}) {
   const ctx = await createContext({ lake });
   onTestFinished(() => ctx.close());
   return { ...result, ctx, lake, log: log.join('\n'), output: (name) => ctx.read.path(result.outputs[name].path) };
+}
+
+/** Checks that a report has figures with these titles, and that every one of its charts was drawn. */
+export function expectFigures(report, titles: string[]) {
+  const page = readFileSync(report, 'utf8');
+  expect([...page.matchAll(/<figcaption>([^<]*)/g)].map(([, title]) => title)).toEqual(expect.arrayContaining(titles));
+  expect(page.match(/could not be drawn|No rows to draw/)).toBeNull();
 }
 
 /** The share of pairs of a positive and a negative that the scores put in the right order. */

@@ -7,7 +7,7 @@ import tabular from '#dist/jobs/tabular.js';
 import { failure } from '../ml/support.js';
 import { tempFolder } from '../support/files.js';
 import { describeWithPublicData, publicData } from '../support/public-data.js';
-import { aucOf, ran } from './support.js';
+import { aucOf, expectFigures, ran } from './support.js';
 
 function table(count, row) {
   const random = new Random(1);
@@ -21,7 +21,8 @@ const best = (metrics, name) => [metrics[`${name}.linear`], metrics[`${name}.gbt
 
 describe('tabular', () => {
   it('runs on its sample, and saves a model that takes raw rows', async () => {
-    const { metrics, log, output, ctx } = await ran(tabular);
+    const { metrics, log, output, ctx, report } = await ran(tabular);
+    expectFigures(report, ['The input', 'ROC curve', 'Confusion matrix', 'Feature importances', 'Search']);
     expect(log).toMatch(/synthetic/);
     expect(log).toMatch(/Left out customer_id: it looks like an id/);
     expect(log).not.toMatch(/without declaring/);
