@@ -60,7 +60,7 @@ export class FanOut implements ReadDelegate {
   runKernel(plan: Plan, kernel: string, states: readonly Json[], passes: number): Promise<Json[] | undefined> {
     return this.environment.engine.run(plan, async ({ query }) => {
       const { bytes } = await this.loadOf(query, true);
-      if (bytes * passes < (this.scaling.fromBytes ?? 0)) return undefined;
+      if (states.length < 2 || bytes * passes < (this.scaling.fromBytes ?? 1)) return undefined;
       const whole: Cut = { splitBytes: Infinity, shareBytes: Infinity, workers: this.workers, regroups: true };
       const cut = cutOf(this.scaling, { bytes, remoteBytes: 0, isWorthOverlapping: false }) ?? whole;
       return (await this.open()).staged(query, cut).throughKernel(kernel, states, hasRepeatableOrder(query.root));

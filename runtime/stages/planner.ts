@@ -18,6 +18,8 @@ import { planUserSql } from './user-sql.js';
 
 export type Wanted = ReadonlySet<ColumnId>;
 
+/** A window function whose result depends on the order in which the rows come, over a window that sets none. */
+const GOES_BY_POSITION = /^(?!.*ORDER BY)(?:(?:row_number|ntile|lag|lead|nth_value|first|last|list)|.* ROWS BETWEEN )/s;
 /** Above any id that analysis gives. */
 const FIRST_OWN_ID = 100_000_000;
 /** A file this much larger than a split is worth a word if it cannot be cut. */
@@ -112,7 +114,7 @@ export class Planner {
   ): Promise<Flow> {
     const needed = this.needing(wanted, operator);
     const flow = await this.flow(operator.input, needed);
-    const isInOrder = operator.op === 'window' && !operator.columns.every(({ sql }) => sql.includes('ORDER BY'));
+    const isInOrder = operator.op === 'window' && operator.columns.some(({ sql }) => GOES_BY_POSITION.test(sql));
     return eachPiece(await this.grouped(flow, needed, keys, what, isInOrder), (input) => ({ ...operator, input }));
   }
 
