@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   crawler: ['transforms', 'storage', 'engine'],
   runtime: belowRuntime,
   console: ['runtime', ...belowRuntime],
-  cli: ['console', 'runtime', ...belowRuntime],
+  cli: ['index.js', 'console', 'runtime', ...belowRuntime],
   infra: ['runtime'],
   jobs: [],
 };

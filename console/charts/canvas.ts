@@ -7,7 +7,7 @@ import * as Plot from './library.js';
 
 export const WIDTH = 360;
 export const HEIGHT = 250;
-export const FONT_SIZE = 11;
+const FONT_SIZE = 11;
 const CHARACTER_WIDTH = 6.3;
 export const COLOURS = [
   '#1f9488',
@@ -33,7 +33,7 @@ export const labelsWidth = (labels: readonly string[]): number =>
 const UNITS = Object.entries({ T: 1e12, B: 1e9, M: 1e6, k: 1e3 });
 
 /** `largest` is the axis's last tick. Below 10,000 there is no unit, so that a year stays a year. */
-export function tickText(value: number, largest = value): string {
+function tickText(value: number, largest = value): string {
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(3)).toExponential();
   const [suffix, unit] = (Math.max(size, largest) >= 1e4 && UNITS.find(([, from]) => size >= from)) || ['', 1];

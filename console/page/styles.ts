@@ -67,7 +67,7 @@ figcaption { margin-bottom: 6px; font-weight: 600; overflow-wrap: anywhere } fig
 figure > .scroll { max-height: 420px; margin: 0 -16px } figure.wide > .scroll { max-height: none }
 figure th, figure td { padding: 5px 10px } figure tr > :first-child { padding-left: 16px } figure tr > :last-child { padding-right: 16px }
 figure pre { max-height: 330px; margin: 0; overflow: auto }
-.plot { display: block; width: 100%; height: auto; overflow: visible; --plot-background: var(--card) } .plot text { white-space: pre }
+.plot { display: block; width: 100%; height: auto; overflow: visible } .plot text { white-space: pre }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin: 0 0 4px; padding: 0; list-style: none; font-size: 12px }
 .legend i { display: inline-block; width: 9px; height: 9px; margin-right: 5px; border-radius: 2px }
 .profile td { vertical-align: middle } .profile svg { display: block }

@@ -1,5 +1,6 @@
 import { Catalog } from '../../crawler/catalog.js';
 import type { Context } from '../../runtime/context/context.js';
+import type { LogEntry } from '../../runtime/context/observer.js';
 import { type RunKey, type StoredRun, StoredRuns } from '../../runtime/run/stored-runs.js';
 import { inParallel } from '../../storage/in-parallel.js';
 import type { Lake } from '../../storage/lake.js';
@@ -21,6 +22,9 @@ export class LakeRecords {
   /** A run that has succeeded never changes, so a live page does not fetch it again. */
   private readonly succeeded = new Map<string, StoredRun>();
 
+  /** The log that was looked at last, so that following it fetches only its new parts. */
+  private followed = { folder: '', entries: [] as readonly LogEntry[], cursor: 0 };
+
   constructor(readonly lake: Lake) {
     this.runs = new StoredRuns(lake);
     this.catalog = new Catalog(lake);
@@ -32,6 +36,14 @@ export class LakeRecords {
     if (this.succeeded.size === MOST_KEPT_RUNS) this.succeeded.clear();
     if (run?.state === 'SUCCEEDED') this.succeeded.set(folder, run);
     return run;
+  }
+
+  async log(key: RunKey): Promise<readonly LogEntry[]> {
+    const folder = this.runs.folderOf(key);
+    const known = this.followed.folder === folder ? this.followed : { entries: [], cursor: 0 };
+    const { entries, cursor } = await this.runs.log(key, known.cursor);
+    this.followed = { folder, entries: [...known.entries, ...entries], cursor };
+    return this.followed.entries;
   }
 
   async read(keys: readonly RunKey[]): Promise<ReadRuns> {

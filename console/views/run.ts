@@ -71,7 +71,7 @@ async function charts(records: LakeRecords, run: StoredRun): Promise<Content> {
 const lineText = ({ message, fields }: LogEntry): string => (fields ? `${message} ${JSON.stringify(fields)}` : message);
 
 async function log({ records, query }: Request, run: StoredRun): Promise<Content> {
-  const { entries } = await records.runs.log(run);
+  const entries = await records.log(run);
   const [text, level, node] = ['text', 'level', 'node'].map((name) => query.get(name) ?? '');
   const order = Object.keys(LEVELS);
   const kept = entries.filter(

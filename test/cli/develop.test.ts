@@ -118,6 +118,8 @@ it('evaluates the lines of a shell in turn, and stops piped ones at an error', (
     "const words = ctx.fromRows([{ word: 'a', at: new Date(0) }])",
     'const count = await words.count()',
     'count + 1',
+    "await ctx.report.text('A note')",
+    "(await ctx.report.toHtml()).includes('A note')",
     "words.select(upper('word').as('big'),",
     "  F.year(col('at')).as('year'))",
     "await words.select('wrd').count()",
@@ -128,7 +130,7 @@ it('evaluates the lines of a shell in turn, and stops piped ones at an error', (
     input,
     encoding: 'utf8',
   });
-  expect(stdout).toMatch(/^2\nbig +year\n[\s\S]*\nA +1970\n$/);
+  expect(stdout).toMatch(/^2\ntrue\nbig +year\n[\s\S]*\nA +1970\n$/);
   expect([status, stderr]).toEqual([
     1,
     expect.stringMatching(/^error: There is no column "wrd"\n {2}Did you mean "word"[^\n]*\n$/),

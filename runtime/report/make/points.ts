@@ -1,4 +1,4 @@
-import { type Column, col, lit } from '../../../transforms/column.js';
+import { col, lit } from '../../../transforms/column.js';
 import { countText } from '../../../transforms/count-text.js';
 import type { DynamicFrame } from '../../../transforms/frame/dynamic-frame.js';
 import * as F from '../../../transforms/functions/index.js';
@@ -85,7 +85,7 @@ async function sampled(
   y: Channel,
   by: Channel | undefined,
 ): Promise<Omit<Points, 'title'>> {
-  const isWhole: Column = numberOf(x).isNotNull().and(numberOf(y).isNotNull());
+  const isWhole = numberOf(x).isNotNull().and(numberOf(y).isNotNull());
   const [{ whole, missing }] = await rows
     .agg(F.countIf(isWhole).as('whole'), F.countIf(isWhole.not()).as('missing'))
     .collect<{ whole: number; missing: number }>();
