@@ -100,7 +100,7 @@ function leavesOf(elements: readonly Struct[]): number[][] {
   return columns;
 }
 
-function varint(value: number): Buffer {
+export function varint(value: number): Buffer {
   const bytes: number[] = [];
   let rest = value;
   for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push((rest % 128) + 128);

@@ -9,6 +9,7 @@ import type { Executor } from '../execute/executor.js';
 import type { Query, QueryColumn } from '../query/operator.js';
 import { sqlName, sqlString, sqlType } from '../sql-text.js';
 import { loadArrow } from '../values/arrow.js';
+import { trimShortPages } from './short-pages/trim-file.js';
 import { SPARK_SCHEMA_KEY, sparkType } from './spark-schema.js';
 import { objectJson, textSql } from './text-sql.js';
 import type { WriteFormat, WriteOptions } from './write-options.js';
@@ -69,7 +70,7 @@ function checkNames(columns: readonly QueryColumn[], format: string): void {
     throw typeMismatch(`A column has no name, which ${format} needs`, "Give it one: withColumnRenamed('', 'name').");
 }
 
-function writeParquet(
+async function writeParquet(
   executor: Executor,
   query: Query,
   path: string,
@@ -87,13 +88,10 @@ function writeParquet(
       `KV_METADATA {${sqlString(SPARK_SCHEMA_KEY)}: ${sqlString(JSON.stringify(sparkType(Types.struct(columns))))}}`,
     );
   }
-  return copy(
-    executor,
-    query,
-    columns.map((column) => `${asInstants(column)} AS ${sqlName(column.name)}`),
-    path,
-    settings,
-  );
+  const outputs = columns.map((column) => `${asInstants(column)} AS ${sqlName(column.name)}`);
+  const rowCount = await copy(executor, query, outputs, path, settings);
+  await trimShortPages(path);
+  return rowCount;
 }
 
 /** Marks timestamps as UTC in the file. Spark would otherwise take them for wall-clock times. */

@@ -130,7 +130,7 @@ export class CompactReader {
     return this.bytes.readUInt8(this.at++);
   }
 
-  private unsigned(): number {
+  unsigned(): number {
     for (let value = 0, scale = 1; ; scale *= 128) {
       const byte = this.byte();
       value += (byte & 127) * scale;
