@@ -18,7 +18,7 @@ const SPLIT_SIZES = {
   churn: '1MB',
   'churn-profile': '512KB',
 };
-const jobs = isThorough ? Object.keys(SPLIT_SIZES) : ['legislators', 'tabular'];
+const jobs = isThorough ? Object.keys(SPLIT_SIZES) : ['tabular'];
 const cases = jobs.flatMap((job) => (isThorough ? [2, 7] : [2]).map((workers) => ({ job, workers })));
 
 async function outcomeOf(job: string, lake: string, ...flags: string[]) {

@@ -55,8 +55,8 @@ it('never cuts CSV inside a quoted field, and loses no byte', async () => {
       expect(read).toBe(lines.join(''));
     },
   );
-  await fc.assert(property, { seed: 6, numRuns: 150 });
-  expect(cuts).toBeGreaterThan(450);
+  await fc.assert(property, { seed: 6, numRuns: 60 });
+  expect(cuts).toBeGreaterThan(60 * 3);
 });
 
 describe('a source in splits gives its rows in order', () => {

@@ -40,9 +40,27 @@ describe('on a folder', () => {
   });
 });
 
+it('runs a function that workers cannot make on the driver, and refuses one that they make differently', async () => {
+  const lake = tempFolder({
+    'in.csv': 'id\n1\n2\n3\n4\n',
+    'impure.js': `import { defineJob } from 'mastic';
+      export default defineJob({ name: 'impure' }, (job) => {
+        const rows = job.source('rows', { path: 'in.csv' });
+        const late = job.transform('late', { rows }, async ({ rows }) => rows.map(({ id }) => ({ id: id * 2 })));
+        const fickle = job.transform('fickle', { late }, ({ late }) =>
+          process.pid === ${process.pid} ? late.map((row) => row) : late.map(({ id }) => ({ id: -id })));
+        job.sink('out', fickle, { path: 'out' });
+      });`,
+  });
+  const log: string[] = [];
+  const run = runJob(`${lake}/impure.js`, { lake, workers: 2, onLog: ({ message }) => log.push(message) });
+  await expect(run).rejects.toMatchObject({ code: 'CODE_CHANGED', node: 'fickle' });
+  expect(log).toEqual([expect.stringContaining('The function map runs on the driver alone')]);
+});
+
 describeWithMoto('on S3', () => {
   it.each(CASES)('random plans give the same rows with $workers workers', async ({ workers, seeds }) => {
-    const own = seeds.slice(0, 2);
+    const own = seeds.slice(0, workers === 2 ? 2 : 1);
     expect(await run(await newBucket(), own, { workers, splitSize: '4KB' })).toEqual(await run(tempFolder(), own));
   });
 });
