@@ -2,6 +2,7 @@ import type { Lake } from '../../storage/lake.js';
 import { joinLocation } from '../../storage/locations.js';
 import type { Location } from '../../storage/store.js';
 import { getStoredJson, toStoredJson } from '../../storage/stored-json.js';
+import type { JobBookmarkOption } from '../bookmarks/bookmark-option.js';
 import type { Arguments } from '../job/arguments.js';
 import type { RunProperties } from '../run/run-properties.js';
 import { type RunRecord, runFolder } from '../run/run-record.js';
@@ -21,6 +22,9 @@ export interface CloudRun extends Partial<Machine> {
   /** As they were given: not yet checked, and without the defaults. */
   readonly args: Arguments;
   readonly retry?: RunRecord['retry'];
+  /** A retry's `ctx.now`, which is that of the first attempt. */
+  readonly now?: string;
+  readonly jobBookmarkOption?: JobBookmarkOption;
   /** In a workflow's run: the steps that its arguments call for. */
   readonly plan?: WorkflowPlan;
   /** In the run of a workflow's step. */

@@ -1,5 +1,6 @@
 import { createLogger } from '../context/logger.js';
 import type { Job } from '../job/define-job.js';
+import { attemptId } from './attempts.js';
 import { JobRun, type RunSettings } from './job-run.js';
 import type { RunRecord } from './run-record.js';
 
@@ -19,7 +20,7 @@ export async function runWithRetries(job: Job, settings: RunSettings): Promise<{
     );
     run = new JobRun(job, {
       ...settings,
-      resume: { runId: `${runId}_attempt_${retry}`, now },
+      resume: { runId: attemptId(runId, retry), now },
       timedFrom: new Date(),
       retry: { attempt: retry, previousRunId: run.runId },
     });

@@ -1,0 +1,40 @@
+import type { Lake } from '../../../storage/lake.js';
+import { baseName } from '../../../storage/locations.js';
+import { toStoredJson } from '../../../storage/stored-json.js';
+import { openTelemetry, type Telemetry } from '../../cloudwatch/telemetry.js';
+import { TaskWorker } from '../../tasks/task-worker.js';
+import { loadBundle } from '../code/bundle.js';
+import { failedMarker, readLaunch } from '../launches.js';
+import type { Batch } from '../requests.js';
+import { databaseOf, workerSettings } from './settings.js';
+
+/** Runs batches of tasks, one at a time, and stays warm between them. */
+export class BatchWorker {
+  private readonly settings = workerSettings();
+  private readonly worker: TaskWorker;
+  private telemetry: Telemetry | undefined;
+
+  constructor(private readonly lake: Lake) {
+    this.worker = new TaskWorker({
+      lake,
+      database: databaseOf(this.settings),
+      load: () => loadBundle(lake, this.settings.bundle),
+      onLog: (entry) => this.telemetry?.observer.log(entry),
+    });
+  }
+
+  async run({ runId, folder, number }: Batch, deadline?: number): Promise<void> {
+    const { lake } = this;
+    for (const task of (await readLaunch(lake, folder))?.batches[number] ?? []) {
+      if (await lake.store.head(failedMarker(folder))) return;
+      const telemetry = openTelemetry({ ...this.settings, lake, runId, task: baseName(task).replace(/\.json$/, '') });
+      this.telemetry = telemetry;
+      const state = await this.worker.run(task, { deadline }).finally(() => telemetry.end());
+      if (state === 'FAILED') await lake.store.put(failedMarker(folder), toStoredJson({ task }));
+    }
+  }
+
+  close(): Promise<void> {
+    return this.worker.close();
+  }
+}
