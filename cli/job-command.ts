@@ -30,15 +30,27 @@ export interface JobCommand<Flags> {
   action(invocation: Invocation<Flags>): Promise<void>;
 }
 
+type CommandSpec = Omit<JobCommand<unknown>, 'action'>;
+
+/** Parses the command line again, now that the job's arguments are known. */
+export type Reparse<Flags> = (job: { readonly args: ArgumentSpecs; readonly description?: string }) => {
+  readonly flags: Flags & CommonOptions & Arguments;
+  readonly operands: readonly string[];
+};
+
 /** Adds a command whose flags depend on its job. It is parsed twice: to find the job, then with the job's arguments. */
-export function addJobCommand<Flags>(program: Command, spec: JobCommand<Flags>): void {
+export function addTwoPassCommand<Flags>(
+  program: Command,
+  spec: CommandSpec,
+  action: (name: string, reparse: Reparse<Flags>, common: CommonOptions) => Promise<void>,
+): void {
   const finder = describe(program.command(spec.name), spec, {}, '[job]')
     .helpOption(false)
     .allowUnknownOption()
     .allowExcessArguments();
   finder
     .usage(`<job> ${[...(spec.operands ?? []), '[options] [--ARG VALUE]...'].join(' ')}`)
-    .action(async (name: string | undefined) => {
+    .action(async (name: string | undefined, common: CommonOptions) => {
       const words = program.args.slice(1);
       if (name === undefined || name.startsWith('-')) {
         if (words.includes('--help') || words.includes('-h')) finder.help();
@@ -49,28 +61,38 @@ export function addJobCommand<Flags>(program: Command, spec: JobCommand<Flags>):
         const once = words.filter((word) => word !== '--watch');
         return (await import('./watch.js')).watchCommand(spec.name, name, once);
       }
-      const [{ loadDefinition }, { openLake }] = await Promise.all([
-        import('../runtime/job/load-definition.js'),
-        import('../runtime/context/create-context.js'),
-      ]);
-      const loaded = await loadDefinition(name);
-      const { definition } = loaded;
-      if (definition.kind === 'crawler')
-        throw usageError(`${definition.name} is a crawler, not a job`, `Run it with: mastic crawl ${name}`);
-
-      const command = describe(new Command(`mastic ${spec.name}`).exitOverride(), spec, definition.args, '<job>');
-      for (const operand of spec.operands ?? []) command.argument(operand);
-      command
-        .showHelpAfterError(`"mastic ${spec.name} ${name} --help" lists what it takes.`)
-        .description(definition.description ?? spec.description);
-      const flags = command.parse(words, { from: 'user' }).opts<Flags & CommonOptions & Arguments>();
-      const lake = openLake(flags.lake);
-      const args = await argumentsOf(lake, definition, flags, spec.allowsMissingArguments ?? false);
-      await spec.action({ ...loaded, definition, args, flags, operands: command.args.slice(1), lake });
+      const reparse: Reparse<Flags> = (job) => {
+        const command = describe(new Command(`mastic ${spec.name}`).exitOverride(), spec, job.args, '<job>');
+        for (const operand of spec.operands ?? []) command.argument(operand);
+        command
+          .showHelpAfterError(`"mastic ${spec.name} ${name} --help" lists what it takes.`)
+          .description(job.description ?? spec.description)
+          .parse(words, { from: 'user' });
+        return { flags: command.opts(), operands: command.args.slice(1) };
+      };
+      return action(name, reparse, common);
     });
 }
 
-function describe<Flags>(command: Command, spec: JobCommand<Flags>, args: ArgumentSpecs, jobOperand: string): Command {
+/** Adds a command that loads a job or a workflow from its file, and takes its arguments. */
+export function addJobCommand<Flags>(program: Command, spec: JobCommand<Flags>): void {
+  addTwoPassCommand<Flags>(program, spec, async (name, reparse) => {
+    const [{ loadDefinition }, { openLake }] = await Promise.all([
+      import('../runtime/job/load-definition.js'),
+      import('../runtime/context/create-context.js'),
+    ]);
+    const loaded = await loadDefinition(name);
+    const { definition } = loaded;
+    if (definition.kind === 'crawler')
+      throw usageError(`${definition.name} is a crawler, not a job`, `Run it with: mastic crawl ${name}`);
+    const { flags, operands } = reparse(definition);
+    const lake = openLake(flags.lake);
+    const args = await argumentsOf(lake, definition, flags, spec.allowsMissingArguments ?? false);
+    await spec.action({ ...loaded, definition, args, flags, operands, lake });
+  });
+}
+
+function describe(command: Command, spec: CommandSpec, args: ArgumentSpecs, jobOperand: string): Command {
   command
     .description(spec.description)
     .argument(jobOperand, 'a .ts or .js file, or the name of a job or workflow in ./jobs or of a shipped one');
@@ -95,16 +117,20 @@ function describe<Flags>(command: Command, spec: JobCommand<Flags>, args: Argume
 
 const PLACEHOLDERS = { number: 0, boolean: false };
 
-async function argumentsOf(
+/** What was typed for an argument. */
+export const typedValue = (flags: Arguments, name: string): Arguments[string] =>
+  flags[new Option(`--${flagOf(name)}`).attributeName()];
+
+export async function argumentsOf(
   lake: Lake,
-  { name: owner, args: specs }: Job | Workflow,
+  { name: owner, args: specs }: Pick<Job, 'name' | 'args'>,
   flags: Arguments,
   allowsMissing: boolean,
 ): Promise<Arguments> {
   const { pathOrTable } = await import('./typed-path.js');
   const given: Record<string, Arguments[string]> = {};
   for (const [name, { type, optional, default: fallback }] of Object.entries(specs)) {
-    const value = flags[new Option(`--${flagOf(name)}`).attributeName()];
+    const value = typedValue(flags, name);
     if (type === 'path' && typeof value === 'string' && value !== '')
       [given[name]] = Object.values(await pathOrTable(lake, value));
     else if (value !== undefined || !allowsMissing || optional || fallback !== undefined) given[name] = value;

@@ -14,6 +14,7 @@ import { addScheduleCommand } from './commands/schedule.js';
 import { addShellCommand } from './commands/shell.js';
 import { addShowCommand } from './commands/show.js';
 import { addSqlCommand } from './commands/sql.js';
+import { addStartCommand } from './commands/start.js';
 import { addUiCommand } from './commands/ui.js';
 import { reportFailure } from './failure.js';
 import { exitOnceFlushed } from './terminal.js';
@@ -22,6 +23,7 @@ import { exitOnceFlushed } from './terminal.js';
 const COMMANDS = [
   addInitCommand,
   addRunCommand,
+  addStartCommand,
   addPreviewCommand,
   addShellCommand,
   addUiCommand,

@@ -26,6 +26,12 @@ interface Outcome {
   readonly errorsPath?: string;
 }
 
+export const bookmarkOption = (): Option =>
+  new Option(
+    '--job-bookmark-option <option>',
+    "read only new files; pause does so without moving the bookmark (default: the job's own)",
+  ).choices(BOOKMARK_OPTIONS);
+
 export function addRunCommand(program: Command): void {
   addJobCommand<RunFlags>(program, {
     name: 'run',
@@ -37,10 +43,7 @@ export function addRunCommand(program: Command): void {
       new Option('--memory <size>', 'the most memory to use, such as 2GB; past it, queries spill to disk').argParser(
         byteSize,
       ),
-      new Option(
-        '--job-bookmark-option <option>',
-        "read only new files; pause does so without moving the bookmark (default: the job's own)",
-      ).choices(BOOKMARK_OPTIONS),
+      bookmarkOption(),
       new Option(
         '--resume <run-id>',
         'take up a run that was killed, with its arguments and the tasks that it finished',

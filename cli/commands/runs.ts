@@ -34,6 +34,12 @@ export function addRunsCommand(program: Command): void {
     .argument('<run>', RUN_OPERAND)
     .option('--json', 'print its record as JSON')
     .action((text: string, _: Flags, command: Command) => show(text, command.optsWithGlobals()));
+  addCommand(runs, 'stop', 'Stop a run, local or deployed, so that it writes nothing', ['mastic runs stop load-orders'])
+    .argument('<run>', RUN_OPERAND)
+    .action(async (text: string, _: Flags, command: Command) => {
+      const { lake, history } = await openHistory(command.optsWithGlobals());
+      await (await import('../stop-run.js')).stopRun(lake, await history.find(text));
+    });
 }
 
 async function list(job: string | undefined, flags: Flags): Promise<void> {

@@ -1,0 +1,61 @@
+import { type Command, Option } from 'commander';
+import type { JobBookmarkOption } from '../../runtime/bookmarks/bookmark-option.js';
+import type { RunRecord } from '../../runtime/run/run-record.js';
+import { isS3 } from '../../storage/locations.js';
+import { MasticError } from '../../transforms/errors.js';
+import { addTwoPassCommand, type Reparse } from '../job-command.js';
+import type { CommonOptions } from '../options.js';
+import { runSummary } from '../run-summary.js';
+import { bookmarkOption } from './run.js';
+
+export interface StartFlags {
+  readonly jobBookmarkOption?: JobBookmarkOption;
+  readonly wait?: boolean;
+  readonly json?: boolean;
+}
+
+/** A run that goes on whether or not this process does. */
+export interface StartedRun {
+  readonly job: string;
+  readonly runId: string;
+  readonly flags: StartFlags & CommonOptions;
+  /** The ARN of a deployed run's execution. */
+  readonly execution?: string;
+  /** The record of its last attempt. */
+  ended(): Promise<RunRecord>;
+}
+
+export function addStartCommand(program: Command): void {
+  const spec = {
+    name: 'start',
+    description: 'Start a run and leave it going: on AWS if the lake is on S3, or else on this machine',
+    examples: ['mastic start tabular --lake s3://my-lake --input raw/customers.csv --label churned --wait'],
+    options: () => [
+      bookmarkOption(),
+      new Option('--wait', 'wait for the run to end, and print its result'),
+      new Option('--json', 'print the run, or with --wait its result, as JSON'),
+    ],
+  };
+  addTwoPassCommand(program, spec, start);
+}
+
+async function start(name: string, reparse: Reparse<StartFlags>, common: CommonOptions): Promise<void> {
+  const [{ openLake }, { resultOf }] = await Promise.all([
+    import('../../runtime/context/create-context.js'),
+    import('../../runtime/run/run-job.js'),
+  ]);
+  const lake = openLake(common.lake);
+  const starter = isS3(lake.root) ? await import('../start/deployed.js') : await import('../start/local.js');
+  const { job, runId, execution, flags, ended } = await starter.start(lake, name, reparse);
+  const where = flags.lake === undefined ? '' : ` --lake ${flags.lake}`;
+  console.error(
+    `Started ${job} ${execution ? 'on AWS' : 'on this machine'}. Follow it with: mastic logs ${runId} --follow${where}`,
+  );
+  if (!flags.wait) return console.log(flags.json ? JSON.stringify({ runId, job, execution }) : runId);
+
+  const record = await ended();
+  const result = { ...resultOf(lake, record), steps: record.steps };
+  if (flags.json) console.log(JSON.stringify(result));
+  else if (!record.error) process.stdout.write(runSummary(result));
+  if (record.error) throw new MasticError(record.error);
+}

@@ -1,0 +1,47 @@
+// The process of a run that `mastic start` leaves going on this machine. Its log is in the lake.
+import type { JobBookmarkOption } from '../../runtime/bookmarks/bookmark-option.js';
+import type { Arguments } from '../../runtime/job/arguments.js';
+import { loadDefinition } from '../../runtime/job/load-definition.js';
+import { asMasticError } from '../../runtime/job/user-errors.js';
+import { runCrawler } from '../../runtime/run/crawler-run.js';
+import { runWithRetries } from '../../runtime/run/retries.js';
+import { type ErrorSummary, summaryOf } from '../../runtime/run/run-record.js';
+import { runWorkflow } from '../../runtime/run/run-workflow.js';
+import { stopSignal } from '../../runtime/run/stop.js';
+import { Lake } from '../../storage/lake.js';
+
+export interface BackgroundOrder {
+  readonly file: string;
+  readonly lake: string;
+  readonly runId: string;
+  readonly now: string;
+  readonly args: Arguments;
+  readonly jobBookmarkOption?: JobBookmarkOption;
+}
+
+/** The last run that it made, or why it could make none. */
+export type BackgroundReply = { readonly lastRunId: string } | { readonly error: ErrorSummary };
+
+async function run({ file, lake, runId, now, ...given }: BackgroundOrder): Promise<string> {
+  const { definition } = await loadDefinition(file);
+  const resume = { runId, now: new Date(now) };
+  const settings = {
+    ...given,
+    lake: Lake.open(lake),
+    observer: {},
+    database: {},
+    code: { file },
+    resume,
+    signal: stopSignal(),
+  };
+  if (definition.kind === 'job') return (await runWithRetries(definition, settings)).record.runId;
+  await (definition.kind === 'workflow' ? runWorkflow(definition, settings) : runCrawler(definition, settings));
+  return runId;
+}
+
+const reply: BackgroundReply = await run(JSON.parse(process.argv[2])).then(
+  (lastRunId) => ({ lastRunId }),
+  (thrown) => ({ error: summaryOf(asMasticError(thrown)) }),
+);
+// The callback hears of it too if the command has gone.
+process.send?.(reply, () => process.exit());
