@@ -1,0 +1,26 @@
+// Reads and bundles one definition. It is a process of its own because both are asynchronous, and constructs are not.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkAccess } from '../../runtime/context/access.js';
+import { loadDefinition } from '../../runtime/job/load-definition.js';
+import { asMasticError } from '../../runtime/job/user-errors.js';
+import type { Inspection } from './outline.js';
+import { outlineOf } from './outline-of.js';
+import { bundleUserCode } from './user-code.js';
+
+const inspection: Inspection = JSON.parse(readFileSync(0, 'utf8'));
+const answer = (value: object): void => writeFileSync(join(inspection.folder, 'outline.json'), JSON.stringify(value));
+try {
+  checkAccess(inspection.access);
+  const { definition, file } = await loadDefinition(inspection.entry);
+  const outline = outlineOf(definition, inspection);
+  await bundleUserCode(file, join(inspection.folder, 'code'), inspection.bundling);
+  answer({ outline });
+} catch (thrown) {
+  const { code, message, line, hint } = asMasticError(thrown);
+  const advice =
+    code === 'USAGE' && message.includes(' needs ') ? 'Give it in the args of the trigger or of the construct.' : hint;
+  answer({ failure: [`${message}${line ? ` (at ${line})` : ''}.`, advice].filter(Boolean).join(' ') });
+}
+// The definition's file may have left a timer running.
+process.exit();

@@ -1,0 +1,75 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import { EventField } from 'aws-cdk-lib/aws-events';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { Architecture, IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { Asset } from 'aws-cdk-lib/aws-s3-assets';
+import { Construct } from 'constructs';
+import { RUN_ENDED } from '../../runtime/aws/manifest.js';
+import type { Outline } from '../bundling/outline.js';
+import type { MachineName } from '../machines/states.js';
+import { Grants } from '../permissions/grants.js';
+import { createFunction, createRole } from './functions.js';
+import type { Lake } from './lake.js';
+import { callOnEvents } from './triggers.js';
+
+interface ControlProps {
+  readonly lake: Lake;
+  readonly outline: Outline;
+  readonly architecture: Architecture;
+  readonly machineName: MachineName;
+  readonly bundle: Asset;
+  readonly environment?: Readonly<Record<string, string>>;
+}
+
+/** The small function that starts, retries and records runs. It can read no data. */
+export function createControl(
+  owner: Construct,
+  { lake, outline, architecture, bundle, environment, machineName }: ControlProps,
+): IFunction {
+  const scope = new Construct(owner, 'Control');
+  const role = createRole(scope, lake, 'lambda');
+  // To find which steps a run's arguments call for.
+  const loadsCode = outline.kind === 'workflow';
+  const control = createFunction(scope, lake, {
+    description: `Mastic: starts, retries and records the runs of ${outline.name}`,
+    role,
+    architecture,
+    memorySize: 512,
+    environment: loadsCode ? environment : undefined,
+    timeout: Duration.minutes(5),
+  });
+
+  const grants = new Grants(scope, lake.layout, role);
+  if (loadsCode) grants.allow(['s3:GetObject'], [bundle.bucket.arnForObjects(bundle.s3ObjectKey)]);
+  grants.records('add', `runs/${outline.name}/*`, 'staging/*/tasks/launches/*');
+  grants.records('write', `triggers/${outline.name}/*`);
+  grants.records('read', 'commits/log/*', 'commits/plans/*');
+  for (const { job } of outline.steps) {
+    grants.records('add', `runs/${job}/*`);
+    grants.records('write', `active/${job}/*`);
+    grants.records('read', `commits/runs/${job}/*`);
+  }
+  grants.allow(['states:StartExecution', 'states:DescribeStateMachine'], [machineName.arn]);
+  grants.allow(['states:DescribeExecution'], [machineName.executionArns]);
+  role.addToPolicy(
+    new PolicyStatement({
+      actions: ['events:PutEvents'],
+      resources: [Stack.of(scope).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' })],
+      conditions: { StringEquals: { 'events:source': RUN_ENDED.source } },
+    }),
+  );
+
+  // An execution that is stopped from outside, or that breaks, never reaches the states that record its run.
+  const broken = {
+    source: ['aws.states'],
+    detailType: ['Step Functions Execution Status Change'],
+    detail: { stateMachineArn: [machineName.arn], status: ['ABORTED', 'FAILED', 'TIMED_OUT'] },
+  };
+  const execution = EventField.fromPath('$.detail.executionArn');
+  callOnEvents(scope, 'BrokenExecutions', broken, control, {
+    action: 'abandon',
+    stateMachine: machineName.arn,
+    execution,
+  });
+  return control;
+}

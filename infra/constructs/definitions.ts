@@ -1,0 +1,75 @@
+import type { IGrantable, IPrincipal } from 'aws-cdk-lib/aws-iam';
+import type { Construct } from 'constructs';
+import type { Access } from '../../runtime/context/access.js';
+import type { Arguments } from '../../runtime/job/arguments.js';
+import type { Worker } from '../../runtime/job/define-job.js';
+import { refuse } from '../refuse.js';
+import { FARGATE_SIZES } from './compute.js';
+import { Deployment, type DeploymentProps } from './deployment.js';
+import type { ComputeOptions } from './runner.js';
+
+export interface JobProps extends DeploymentProps, ComputeOptions {
+  /** The arguments of every run that gives no others. The paths and tables that they lead to are granted. @default none */
+  readonly args?: Arguments;
+  /** More to grant, such as a folder that runs will name when they start. @default what the job's graph reaches */
+  readonly access?: Access;
+}
+
+/**
+ * Deploys a job. Grant it anything else as you would a role: `table.grantReadData(job)`.
+ * @example
+ * new Job(this, 'Clean', { lake, entry: 'jobs/clean.ts', args: { input: 'raw/orders' } });
+ */
+export class Job extends Deployment implements IGrantable {
+  readonly grantPrincipal: IPrincipal;
+
+  constructor(scope: Construct, id: string, props: JobProps) {
+    super(scope, id, props, { ...props, kind: 'job', configure: (step) => ({ ...props, step }) });
+    this.grantPrincipal = this.runners[0].grantPrincipal;
+  }
+}
+
+export interface CrawlerProps extends DeploymentProps, Pick<ComputeOptions, 'memory' | 'image'> {
+  /** A crawl that cannot finish in Lambda's 15 minutes needs Fargate. @default 'lambda' */
+  readonly worker?: Worker;
+}
+
+/** Deploys a crawler. */
+export class Crawler extends Deployment implements IGrantable {
+  readonly grantPrincipal: IPrincipal;
+
+  constructor(scope: Construct, id: string, props: CrawlerProps) {
+    const { worker = 'lambda' } = props;
+    if (worker !== 'lambda' && !Object.hasOwn(FARGATE_SIZES, worker))
+      refuse(
+        scope,
+        `The worker of ${id} cannot be "${worker}". Choices: lambda, ${Object.keys(FARGATE_SIZES).join(', ')}.`,
+      );
+    super(scope, id, props, { kind: 'crawler', configure: (step) => ({ ...props, step: { ...step, worker } }) });
+    this.grantPrincipal = this.runners[0].grantPrincipal;
+  }
+}
+
+export interface WorkflowProps extends JobProps {
+  /** Settings for single steps, by name, laid over those for all. @default none */
+  readonly steps?: Readonly<Record<string, ComputeOptions>>;
+}
+
+/** Deploys a workflow as one state machine. Each step has its own role. */
+export class Workflow extends Deployment {
+  constructor(scope: Construct, id: string, props: WorkflowProps) {
+    const { steps = {} } = props;
+    super(scope, id, props, {
+      ...props,
+      kind: 'workflow',
+      configure: (step) => ({ ...props, ...steps[step.name], step }),
+    });
+    for (const name of Object.keys(steps)) this.step(name);
+  }
+
+  /** One step, to grant it more: `table.grantReadData(workflow.step('load'))`. */
+  step(name: string): IGrantable {
+    const names = this.runners.map(({ manifest }) => manifest.name);
+    return this.runners[names.indexOf(name)] ?? refuse(this, `There is no step "${name}". Steps: ${names.join(', ')}.`);
+  }
+}

@@ -1,0 +1,218 @@
+import { Annotations, Duration, Stack } from 'aws-cdk-lib';
+import { type Alarm, Metric, type MetricOptions, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
+import { type OnEventOptions, Rule } from 'aws-cdk-lib/aws-events';
+import type { IGrantable } from 'aws-cdk-lib/aws-iam';
+import { Architecture, type IFunction } from 'aws-cdk-lib/aws-lambda';
+import { Asset } from 'aws-cdk-lib/aws-s3-assets';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { MANIFEST_FORMAT_VERSION, type Manifest, stateMachineName } from '../../runtime/aws/manifest.js';
+import type { Access } from '../../runtime/context/access.js';
+import type { Arguments } from '../../runtime/job/arguments.js';
+import type { Trigger } from '../../runtime/job/triggers.js';
+import { inspect } from '../bundling/inspect.js';
+import type { BundlingOptions, Outline, StepOutline } from '../bundling/outline.js';
+import { RunStates } from '../machines/run-machine.js';
+import { MachineName } from '../machines/states.js';
+import { Grants } from '../permissions/grants.js';
+import { type Place, placeOf } from '../permissions/places.js';
+import { refuse } from '../refuse.js';
+import { createControl } from './control.js';
+import type { Lake } from './lake.js';
+import { type ComputeOptions, Runner } from './runner.js';
+import { DeployedTrigger, runEndedPattern } from './triggers.js';
+
+/** What jobs, crawlers and workflows all take. */
+export interface DeploymentProps {
+  readonly lake: Lake;
+  /** The definition's file or its name, as `mastic run` takes it. */
+  readonly entry: string;
+  /** Replaces the definition's own triggers. With `[]` it runs only on demand. @default the definition's */
+  readonly triggers?: readonly Trigger[];
+  /** @default Architecture.X86_64 */
+  readonly architecture?: Architecture;
+  /** @default only what the file imports */
+  readonly bundling?: BundlingOptions;
+}
+
+interface Variant {
+  readonly kind: Outline['kind'];
+  readonly args?: Arguments;
+  readonly access?: Access;
+  readonly environment?: ComputeOptions['environment'];
+  /** A step as it is to be deployed, and the machines for it. */
+  configure(step: StepOutline): ComputeOptions & { readonly step: StepOutline };
+}
+
+/** A deployed definition: one state machine, its triggers and its alarm. */
+export abstract class Deployment extends Construct {
+  /** The definition's name, which `mastic start` takes. */
+  readonly name: string;
+  /** Start it with `{ "args": { … } }`. It fails unless the run succeeds. */
+  readonly stateMachine: IStateMachine;
+  /** In alarm when a run has failed. Add an action to be told. */
+  readonly failureAlarm: Alarm;
+  /** @internal */
+  protected readonly runners: readonly Runner[];
+  private readonly lake: Lake;
+  private readonly machineName: MachineName;
+
+  /** @internal */
+  protected constructor(scope: Construct, id: string, props: DeploymentProps, variant: Variant) {
+    super(scope, id);
+    const { lake, entry, triggers, bundling = {}, architecture = Architecture.X86_64 } = props;
+    const { args = {}, access = {}, environment } = variant;
+    if (!lake?.layout || typeof entry !== 'string') refuse(this, "Give a lake, and an entry such as 'jobs/clean.ts'.");
+    const { outline, code } = inspect(this, { entry, args, access, triggers, bundling });
+    const { kind, name, argumentSpecs } = outline;
+    if (kind !== variant.kind)
+      refuse(this, `${entry} defines a ${kind}, not a ${variant.kind}. Use the construct of that name.`);
+    if (lake.triggerGraph.entries.has(name)) refuse(this, `${lake.node.path} already has something called ${name}.`);
+    this.name = name;
+    this.lake = lake;
+    this.machineName = new MachineName(this, stateMachineName(lake.name, name));
+    if (!this.machineName.fits)
+      refuse(this, `${this.machineName.name} is over 80 characters. Shorten the ${kind}'s name.`);
+
+    const bundle = new Asset(this, 'Code', { path: code });
+    const control = createControl(this, {
+      lake,
+      outline,
+      architecture,
+      bundle,
+      environment,
+      machineName: this.machineName,
+    });
+    const steps = outline.steps.map((step) => variant.configure({ ...step, access: [...step.access, access] }));
+    const parent = kind === 'workflow' ? new Construct(this, 'Steps') : this;
+    this.runners = steps.map((options) => {
+      const runnerId = kind === 'workflow' ? options.step.name : 'Worker';
+      return new Runner(parent, runnerId, { ...options, lake, owner: name, bundle, architecture, control });
+    });
+    const manifest: Manifest = {
+      formatVersion: MANIFEST_FORMAT_VERSION,
+      kind,
+      name,
+      lake: lake.location,
+      lakeName: lake.name,
+      logGroup: lake.logGroupName,
+      bundle: bundle.s3ObjectUrl,
+      argumentSpecs,
+      args,
+      steps: this.runners.map((runner) => runner.manifest),
+    };
+    const states = new RunStates(new Construct(this, 'States'), control).build(manifest, this.runners);
+    this.stateMachine = this.machineName.create(this, 'StateMachine', states);
+    this.failureAlarm = this.metricFailures().createAlarm(this, 'FailureAlarm', {
+      alarmDescription: `A run of ${name} failed. See why with "mastic runs".`,
+      threshold: 1,
+      evaluationPeriods: 1,
+      treatMissingData: TreatMissingData.NOT_BREACHING,
+    });
+    this.connect({ ...outline, steps: steps.map(({ step }) => step) }, control);
+  }
+
+  /** Lets a principal use `mastic start`, `mastic runs` and `mastic logs` on this, and stop its runs. */
+  grantStart(grantee: IGrantable): void {
+    const { lake, machineName } = this;
+    const grants = new Grants(this, lake.layout, grantee);
+    const names = [...new Set([this.name, ...this.runners.map(({ manifest }) => manifest.job)])];
+    grants.allow(['states:ListStateMachines'], ['*']);
+    grants.allow(['states:DescribeStateMachine', 'states:StartExecution'], [machineName.arn]);
+    grants.allow(['states:DescribeExecution'], [machineName.executionArns]);
+    grants.records('read', ...names.map((name) => `runs/${name}/*`));
+    grants.records('add', ...names.map((name) => `runs/${name}/*/stop.json`));
+    grants.logs(lake.logGroupName, 'FilterLogEvents');
+  }
+
+  /** A number that the job records with `ctx.metric`. @default its average */
+  metric(name: string, options?: MetricOptions): Metric {
+    return this.runMetric('Mastic/Custom', name, options);
+  }
+
+  /** Runs that failed, timed out or were stopped, after their last retry. Step Functions counts them, so none is missed. */
+  metricFailures(options?: MetricOptions): Metric {
+    return this.stateMachine.metricFailed({ period: Duration.minutes(1), ...options });
+  }
+
+  /** Runs that succeeded. */
+  metricSuccesses(options?: MetricOptions): Metric {
+    return this.runMetric('Mastic', 'Succeeded', { statistic: 'Sum', ...options });
+  }
+
+  /** How long runs took. */
+  metricSeconds(options?: MetricOptions): Metric {
+    return this.runMetric('Mastic', 'Seconds', options);
+  }
+
+  /** The rows that runs wrote. */
+  metricRowsWritten(options?: MetricOptions): Metric {
+    return this.runMetric('Mastic', 'RowsWritten', { statistic: 'Sum', ...options });
+  }
+
+  /** The records that runs set aside. */
+  metricErrorRecords(options?: MetricOptions): Metric {
+    return this.runMetric('Mastic', 'ErrorRecords', { statistic: 'Sum', ...options });
+  }
+
+  /** A rule for the end of each run. The event's detail has `lake`, `name`, `runId`, `state` and any `error`. */
+  onRunEnded(id: string, options?: OnEventOptions): Rule {
+    return this.onStates(id, undefined, options);
+  }
+
+  /** A rule for each run that succeeds. */
+  onSuccess(id: string, options?: OnEventOptions): Rule {
+    return this.onStates(id, ['SUCCEEDED'], options);
+  }
+
+  /** A rule for each run that fails or times out. */
+  onFailure(id: string, options?: OnEventOptions): Rule {
+    return this.onStates(id, ['FAILED', 'TIMEOUT'], options);
+  }
+
+  private onStates(
+    id: string,
+    states: readonly string[] | undefined,
+    { target, ...options }: OnEventOptions = {},
+  ): Rule {
+    const rule = new Rule(this, id, options);
+    rule.addEventPattern(runEndedPattern(this.lake, [this.name], states));
+    rule.addTarget(target);
+    return rule;
+  }
+
+  private runMetric(namespace: string, metricName: string, options?: MetricOptions): Metric {
+    const dimensionsMap = { Lake: this.lake.name, Job: this.name };
+    return new Metric({ namespace, metricName, dimensionsMap, ...options }).attachTo(Stack.of(this));
+  }
+
+  /** Makes the triggers, and tells the lake what this writes and watches. */
+  private connect({ steps, triggers }: Outline, control: IFunction): void {
+    const { lake, name } = this;
+    const { root, tables } = lake.layout;
+    const place = (path: string): Place => placeOf(this, root, path);
+    for (const { table, path } of steps.flatMap(({ places }) => places)) tables.add(table, place(path));
+    const outputs = steps.flatMap(({ access }) => access.flatMap(({ write }) => write?.paths ?? [])).map(place);
+    for (const [index, trigger] of triggers.entries())
+      new DeployedTrigger(this, { lake, name, stateMachine: this.machineName.arn, control, index, trigger, outputs });
+    const watched = triggers.flatMap((trigger) => ('newObjects' in trigger ? [place(trigger.newObjects)] : []));
+    lake.triggerGraph.entries.set(name, { names: [name, ...steps.map(({ job }) => job)], triggers, watched, outputs });
+    this.node.addValidation({ validate: () => this.review(steps) });
+  }
+
+  /** Runs once every construct exists. */
+  private review(steps: readonly StepOutline[]): string[] {
+    const { layout, triggerGraph } = this.lake;
+    const warn = (id: string, text: string): void => Annotations.of(this).addWarningV2(`mastic:${id}`, text);
+    const read = steps.flatMap(({ access }) => access.flatMap((each) => each.read?.tables ?? []));
+    for (const table of new Set(read.filter((each) => !layout.tables.has(each))))
+      warn(
+        'unknownTable',
+        `Nothing on this lake writes or crawls ${table}. Make sure that its folder is in access.read.paths.`,
+      );
+    for (const unknown of triggerGraph.unknownNames(this.name))
+      warn('unknownTrigger', `${this.name} runs after ${unknown}, but nothing of that name is on this lake.`);
+    const cycle = triggerGraph.cycleFrom(this.name);
+    return cycle ? [`These would trigger each other for ever: ${cycle.join(', then ')}.`] : [];
+  }
+}

@@ -1,0 +1,48 @@
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { DistributedMap, JsonPath, Pass, Result, S3JsonItemReader } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import type { Compute } from '../constructs/compute.js';
+import type { Lake } from '../constructs/lake.js';
+import { Grants } from '../permissions/grants.js';
+import { invoke, type MachineName } from './states.js';
+
+interface StageMachineProps {
+  readonly name: MachineName;
+  readonly lake: Lake;
+  readonly workers: number;
+  readonly compute: Compute;
+  readonly control: IFunction;
+}
+
+/** Runs a stage: a Distributed Map over the requests in the S3 object `$.key`. The driver checks each task's result. */
+export function createStageMachine(
+  owner: Construct,
+  { name, lake, workers, compute, control }: StageMachineProps,
+): void {
+  const scope = new Construct(owner, 'StageStates');
+  // Results travel through S3. All the items' outputs share 256 KB, so each is one character.
+  const ended = new Pass(scope, 'Ended', { result: Result.fromNumber(1) });
+  const reportLost = invoke(scope, 'Report the lost worker', control, {
+    payload: { action: 'report-lost', batch: JsonPath.objectAt('$.request'), caught: JsonPath.objectAt('$.caught') },
+    resultPath: JsonPath.DISCARD,
+  });
+  const work = compute(scope, 'Work', { requestPath: '$.request', resultPath: JsonPath.DISCARD });
+  work.addCatch(reportLost.next(ended), { resultPath: '$.caught' });
+
+  const map = new DistributedMap(scope, 'Tasks', {
+    itemReader: new ListReader({ bucket: lake.bucket, key: JsonPath.stringAt('$.key') }),
+    maxConcurrency: workers,
+    resultPath: JsonPath.DISCARD,
+  }).itemProcessor(work.next(ended));
+  const grants = new Grants(owner, lake.layout, name.create(owner, 'Stages', map));
+  grants.records('read', 'staging/*/requests.json');
+  // The CDK grants these on the map's parent only. Its children's names have the map's label after a slash.
+  grants.allow(['states:DescribeExecution', 'states:StopExecution'], [name.executionArns.replace(/:\*$/, '/*')]);
+}
+
+/** The CDK's reader grants the whole bucket. */
+class ListReader extends S3JsonItemReader {
+  override providePolicyStatements(): [] {
+    return [];
+  }
+}

@@ -1,0 +1,79 @@
+import { createHash } from 'node:crypto';
+import { ArnFormat, Duration, Stack } from 'aws-cdk-lib';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { DefinitionBody, type IChainable, JitterType, StateMachine, TaskInput } from 'aws-cdk-lib/aws-stepfunctions';
+import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import type { Construct } from 'constructs';
+import { acknowledge } from '../acknowledge.js';
+
+const LONGEST_NAME = 80;
+
+/** These come before the function has started, so trying again repeats nothing. */
+const LAMBDA_BUSY = ['Lambda.TooManyRequestsException', 'Lambda.ResourceNotReadyException'];
+const LAMBDA_FAULTS = ['Lambda.ServiceException', 'Lambda.AWSLambdaException', 'Lambda.SdkClientException'];
+
+/** Tries again for about half an hour, which outlasts any call that is holding the account's capacity. */
+export const PATIENTLY = {
+  interval: Duration.seconds(2),
+  maxDelay: Duration.minutes(1),
+  maxAttempts: 60,
+  jitterStrategy: JitterType.FULL,
+};
+
+/** A state that calls a function, and tries again when Lambda is busy or at fault. */
+export function invoke(
+  scope: Construct,
+  name: string,
+  lambdaFunction: IFunction,
+  { payload, resultPath }: { readonly payload: object; readonly resultPath: string },
+): LambdaInvoke {
+  const state = new LambdaInvoke(scope, name, {
+    lambdaFunction,
+    payload: TaskInput.fromObject(payload),
+    payloadResponseOnly: true,
+    resultPath,
+    retryOnServiceExceptions: false,
+  });
+  state.addRetry({ errors: LAMBDA_BUSY, ...PATIENTLY });
+  state.addRetry({ errors: LAMBDA_FAULTS, ...PATIENTLY, maxAttempts: 6 });
+  return state;
+}
+
+/** A state machine is known by its name, so that the roles that it invokes can start it without a cycle. */
+export class MachineName {
+  readonly arn: string;
+  /** Matches each of its executions. */
+  readonly executionArns: string;
+
+  constructor(
+    scope: Construct,
+    readonly name: string,
+  ) {
+    const arnOf = (resource: string, resourceName: string): string =>
+      Stack.of(scope).formatArn({
+        service: 'states',
+        resource,
+        resourceName,
+        arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+      });
+    this.arn = arnOf('stateMachine', name);
+    this.executionArns = arnOf('execution', `${name}:*`);
+  }
+
+  /** For a name that nobody types: cut to fit, and kept apart from its likes by a hash. */
+  static of(scope: Construct, parts: readonly string[]): MachineName {
+    const hash = createHash('sha256').update(parts.join('/')).digest('hex').slice(0, 8);
+    return new MachineName(scope, `${parts.join('-').slice(0, LONGEST_NAME - hash.length - 1)}-${hash}`);
+  }
+
+  get fits(): boolean {
+    return this.name.length <= LONGEST_NAME;
+  }
+
+  create(scope: Construct, id: string, states: IChainable): StateMachine {
+    const definitionBody = DefinitionBody.fromChainable(states);
+    const machine = new StateMachine(scope, id, { stateMachineName: this.name, definitionBody });
+    acknowledge(machine, 'SF1', 'SF2', 'IAM5');
+    return machine;
+  }
+}

@@ -1,0 +1,14 @@
+import { App, Size, Stack } from 'aws-cdk-lib';
+import { Job, Lake, Workflow } from 'mastic/cdk';
+
+const stack = new Stack(new App(), 'Shop');
+const lake = new Lake(stack, 'Lake', { name: 'shop', prefix: 'lake' });
+const spread = { workers: 2, splitSize: Size.kibibytes(64) };
+new Workflow(stack, 'Nightly', {
+  lake,
+  entry: 'jobs/nightly.ts',
+  bundling: { files: ['tariff.json'] },
+  steps: { clean: spread },
+});
+new Job(stack, 'Fragile', { lake, entry: 'fragile', ...spread });
+new Job(stack, 'Wide', { lake, entry: 'wide', ...spread });

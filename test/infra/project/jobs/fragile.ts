@@ -1,0 +1,32 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { defineJob } from 'mastic';
+
+/** Goes wrong in the way that `--fault` names. With none, it only counts. */
+export default defineJob(
+  {
+    name: 'fragile',
+    args: { fault: { type: 'string', default: 'none' }, input: { type: 'path', default: 'raw/orders' } },
+    maxRetries: 1,
+    triggers: [
+      { newObjects: 'inbox', batchWindow: 2, args: { fault: 'busy', input: 'inbox/*.csv' } },
+      { after: ['wide', { name: 'clean', state: 'SUCCEEDED' }], args: { fault: 'idle' } },
+    ],
+  },
+  (job, { fault, input }) => {
+    const rows = job.source('rows', { path: input });
+    const ready = job.transform('wait', { rows }, async ({ rows }, ctx) => {
+      if (fault === 'kill' && !ctx.runId.includes('attempt')) process.kill(process.pid, 'SIGKILL');
+      if (fault === 'hang') {
+        ctx.logger.warn('Hanging');
+        await sleep(600_000);
+      }
+      if (fault === 'busy') ctx.metric('rows', await rows.count());
+      if (fault === 'busy') await sleep(3000);
+      return ['idle', 'kill'].includes(fault) ? ctx.fromRows([{ id: 1 }]) : rows;
+    });
+    const checked = job.transform('check', { ready }, ({ ready }) =>
+      fault === 'throw' ? ready.filter("assert_true(id <> 4000, 'The tariff is missing') IS NULL") : ready,
+    );
+    job.sink('checked', checked, { path: 'inbox/checked', mode: 'overwrite' });
+  },
+);

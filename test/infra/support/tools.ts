@@ -1,0 +1,26 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const inRepository = (path: string) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+
+export const python = inRepository('.cache/cloud/bin/python');
+export const cfnLint = inRepository('.cache/cloud/bin/cfn-lint');
+
+export const hasCloudTools = existsSync(python);
+if (!hasCloudTools)
+  process.stderr.write(
+    'Skipped the deployment tests: run scripts/install-cloud-tools.sh to install moto and cfn-lint.\n',
+  );
+
+/** A copy of the sample project, outside the repository, with Mastic and the CDK installed as a user would have them. */
+export function newProject() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mastic-deploy-')));
+  const project = join(folder, 'project');
+  cpSync(inRepository('test/infra/project'), project, { recursive: true });
+  mkdirSync(join(project, 'node_modules'));
+  symlinkSync(inRepository(''), join(project, 'node_modules/mastic'));
+  symlinkSync(inRepository('node_modules/aws-cdk-lib'), join(project, 'node_modules/aws-cdk-lib'));
+  return { folder, project };
+}
