@@ -31,15 +31,21 @@ async function outcomeOf(job: string, lake: string, ...flags: string[]) {
   expect(stages.some(({ tasks }) => tasks > 1)).toBe(flags.length > 0);
   const ctx = await createContext({ lake, onLog: () => {} });
   const contents = {};
-  for (const [name, { path }] of Object.entries<{ path: string }>(outputs))
-    contents[name] = await contentOf(ctx.read.path(path));
+  for (const [name, { path }] of Object.entries<{ path: string }>(outputs)) {
+    const { schema, rows } = await contentOf(ctx.read.path(path));
+    contents[name] = { schema, rows: rows.map((row) => JSON.parse(row)) };
+  }
   await ctx.close();
-  return {
-    contents,
-    errorRecords,
-    metrics: Object.entries(metrics).map(([name, value]) => [name, Number(value).toPrecision(10)]),
-  };
+  return { contents, errorRecords, metrics };
 }
+
+/** A scaler's mean is a sum of doubles, whose last digits depend on its order, and a fit carries them into its scores. */
+const closeEnough = (expected: unknown) =>
+  JSON.parse(JSON.stringify(expected), (_, value) =>
+    typeof value === 'number' && !Number.isInteger(value)
+      ? expect.closeTo(value, 9 - Math.log10(1 + Math.abs(value)))
+      : value,
+  );
 
 const inProcess = new Map<string, Awaited<ReturnType<typeof outcomeOf>>>();
 
@@ -50,7 +56,7 @@ function givesTheSame(newLake: () => string | Promise<string>) {
     async ({ job, workers }) => {
       if (!inProcess.has(job)) inProcess.set(job, await outcomeOf(job, tempFolder()));
       const flags = ['--workers', String(workers), '--split-size', SPLIT_SIZES[job]];
-      expect(await outcomeOf(job, await newLake(), ...flags)).toEqual(inProcess.get(job));
+      expect(await outcomeOf(job, await newLake(), ...flags)).toEqual(closeEnough(inProcess.get(job)));
     },
   );
 }
