@@ -43,7 +43,10 @@ export async function planAggregateOver(
     return finish(await planner.grouped(rows, needed, shared, 'This aggregate over all rows', true), aggregates);
   const partial = eachPiece(rows, (input) => ({ op: 'aggregate', input, keys: partialKeys, aggregates: partials }));
   const carried = [...partialKeys, ...partials.map(({ id }) => id)];
-  const merged = finish(await planner.exchange.regroup(partial, carried, shared, inOrder), [...finals, ...unmerged]);
+  const merged = finish(await planner.exchange.regroup({ ...partial, isReduced: true }, carried, shared, inOrder), [
+    ...finals,
+    ...unmerged,
+  ]);
   return eachPiece(merged, (input) => ({ op: 'extend', input, columns: results }));
 }
 

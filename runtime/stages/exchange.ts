@@ -40,6 +40,7 @@ export interface Partitioned {
 const PARTITION_BYTES = 32 << 20;
 /** Each task writes a small Parquet file for each partition, so tiny splits must not make many. */
 const FEW_PARTITIONS = 8;
+const USUAL_REDUCTION = 8;
 const MOST_PARTITIONS = 4096;
 /** The driver keeps the place of each partition in each task's object. */
 const MOST_RANGES = 4_000_000;
@@ -111,15 +112,16 @@ export class Exchange {
     const { shareBytes, workers, regroups } = this.sizing;
     const bytes = flows.reduce((sum, flow) => sum + flow.bytes, 0);
     const pieces = flows.reduce((sum, flow) => sum + flow.pieces.length, 0);
+    const expected = flows.every(({ isReduced }) => isReduced) ? bytes / USUAL_REDUCTION : bytes;
     const bySize = Math.max(
-      bytes / Math.max(shareBytes, PARTITION_BYTES),
-      Math.min(bytes / shareBytes, FEW_PARTITIONS),
+      expected / Math.max(shareBytes, PARTITION_BYTES),
+      Math.min(expected / shareBytes, FEW_PARTITIONS),
     );
     return regroups && bytes > shareBytes
       ? Math.min(
           MOST_PARTITIONS,
           Math.ceil(MOST_RANGES / pieces),
-          Math.ceil(Math.max(bySize, Math.min(workers, pieces))),
+          Math.ceil(Math.max(bySize, Math.min(Math.max(workers, 2), pieces))),
         )
       : 1;
   }

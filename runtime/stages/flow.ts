@@ -17,6 +17,8 @@ export interface Flow {
   readonly pieces: readonly Piece[];
   /** About how much the pieces read. */
   readonly bytes: number;
+  /** Whether the pieces give groups, which are usually far fewer than the rows that they read. */
+  readonly isReduced?: boolean;
   /** Rows that agree on these columns are in the same piece. */
   readonly keys?: readonly ColumnId[];
 }
