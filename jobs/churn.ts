@@ -18,7 +18,7 @@ export default defineWorkflow(
     const crawler = defineCrawler({ name: 'churn-crawl', path: log, database: 'churn', tableDepth: 0 });
     const crawled = 'path' in locationOf(log) ? [workflow.crawler(crawler, { after: written })] : [];
 
-    const featurized = workflow.job(features, { after: crawled, args: { input: log } });
+    const featurized = workflow.job(features, { after: crawled, args: { input: log, crawler: crawled[0]?.name } });
     const trained = workflow.job(train, { after: [featurized], args: { input: 'churn_results.features', seed } });
     workflow.job(score, { after: [trained], args: { input: 'churn_results.features' } });
   },

@@ -43,6 +43,7 @@ export async function runCrawler(
     record = {
       ...record,
       warnings,
+      runProperties: settings.runProperties && { [`${crawler.name}.tables`]: names.join(',') },
       touched: { read: { paths: [lake.toStored(lake.resolve(crawler.options.path))] }, write: { tables: names } },
     };
   };

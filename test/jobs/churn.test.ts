@@ -28,6 +28,8 @@ it('the churn workflow goes from a synthetic log to a score for every user', asy
   ]);
   for (const name of ['logistic', 'svc', 'forest', 'gbt']) expect(metrics[`auc.${name}`]).toBeGreaterThan(0.7);
   expect(outputs.scores.rows).toBe(400);
+  const featuresRun = `${cwd}/lake/_mastic/runs/churn-features/${steps[2].runId}/run.json`;
+  expect(JSON.parse(readFileSync(featuresRun, 'utf8')).touched.read.tables).toEqual(['churn.events']);
 
   const ctx = await createContext({ lake: `${cwd}/lake` });
   const [user] = await ctx.sql("SELECT * FROM churn_results.features WHERE userId = '7'").collect();
