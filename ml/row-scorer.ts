@@ -8,8 +8,9 @@ import { parseType, typeName } from '../transforms/type-names.js';
 import { type DataType, isNumeric, isTemporal } from '../transforms/types.js';
 import { getField, type Row, setField, type Value } from '../transforms/values.js';
 import { Vector } from '../transforms/vector.js';
-import { parseNumber, parseTime } from './core/casts.js';
+import { parseNumber } from './core/casts.js';
 import { type BoundStep, ColumnGraph, type ColumnNode, type Source } from './core/column-graph.js';
+import { DAY_MILLIS, parseTime } from './core/parse-time.js';
 import type { InputColumn } from './core/saved.js';
 import type { Model } from './core/stage.js';
 
@@ -24,6 +25,15 @@ function lookUp(record: Row, name: string): Value | undefined {
   return match && (record[match.name] ?? null);
 }
 
+const BOOLEAN_TEXT = /^(true|false|1|0)$/i;
+/** ISO 8601 may leave out the seconds before a zone, which a cast may not. */
+const MINUTES_BEFORE_ZONE = /(?<=[T ]\d\d:\d\d)(?=[Z+-])/;
+
+function timeOf(value: Value): Date | null {
+  if (typeof value === 'string') return parseTime(value.replace(MINUTES_BEFORE_ZONE, ':00'));
+  return value instanceof Date && !Number.isNaN(value.getTime()) ? value : null;
+}
+
 /** A value as its column's type has it, from the forms that JSON and query strings give. Else as it came. */
 function conformed(value: NonNullable<Value>, type: DataType): [NonNullable<Value>, DataType] {
   if (type.kind === 'choice' && typeof value !== 'object') return [value, type];
@@ -33,11 +43,11 @@ function conformed(value: NonNullable<Value>, type: DataType): [NonNullable<Valu
     if (number !== null) return [isExact ? value : number, type];
   }
   if (isNumeric(type) && (typeof value === 'number' || typeof value === 'bigint')) return [value, type];
-  if (type.kind === 'boolean' && (value === 'true' || value === 'false')) return [value === 'true', type];
-  if (type.kind === 'timestamp' && typeof value === 'string') {
-    const time = parseTime(value);
-    if (time) return [time, type];
-  }
+  if (type.kind === 'boolean' && typeof value !== 'object' && BOOLEAN_TEXT.test(String(value)))
+    return [/^[t1]/i.test(String(value)), type];
+  const time = isTemporal(type) && timeOf(value);
+  if (time && type.kind === 'timestamp') return [time, type];
+  if (time && time.getTime() % DAY_MILLIS === 0) return [time.toISOString().split('T')[0], type];
   if (type.kind === 'vector' && Array.isArray(value) && value.every((entry) => typeof entry === 'number')) {
     return [Vector.dense(value), type];
   }

@@ -1,27 +1,15 @@
 // The engine's casts, for one value at a time where there is no engine.
-import { isDateText } from '../../transforms/infer-type.js';
 import { type DataType, isFloating } from '../../transforms/types.js';
 import { plainText, timestampText } from '../../transforms/value-text.js';
-import { dateFromMicros, type Value } from '../../transforms/values.js';
+import type { Value } from '../../transforms/values.js';
 
 const NUMBER_TEXT = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const TIME_TEXT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d+))?)?\s*(?:Z|UTC|([+-]\d\d):?(\d\d)?)?)?$/;
 
 export function parseNumber(text: string): number | null {
   const trimmed = text.trim();
   if (NUMBER_TEXT.test(trimmed)) return Number(trimmed);
   if (/^[+-]?inf(inity)?$/i.test(trimmed)) return trimmed.startsWith('-') ? -Infinity : Infinity;
   return /^nan$/i.test(trimmed) ? Number.NaN : null;
-}
-
-/** ISO 8601, taken as UTC where it names no zone. */
-export function parseTime(text: string): Date | null {
-  const match = TIME_TEXT.exec(text.trim());
-  if (!match || !isDateText(match[1])) return null;
-  const [, day, clock = '00:00', seconds = '00', fraction = '', zoneHours = '+00', zoneMinutes = '00'] = match;
-  const millis = Date.parse(`${day}T${clock}:${seconds}${zoneHours}:${zoneMinutes}`);
-  if (Number.isNaN(millis)) return null;
-  return dateFromMicros(BigInt(millis) * 1000n + BigInt(fraction.padEnd(6, '0').slice(0, 6)));
 }
 
 /** As Java spells a double: `1.0`, `1.5E10`. */

@@ -1,7 +1,8 @@
 import { audited, call, cast, type Expr, literal } from '../../transforms/expr.js';
 import { type DataType, isFloating, isInteger, isNumeric, isTemporal, Types } from '../../transforms/types.js';
 import type { Value } from '../../transforms/values.js';
-import { castToText, parseNumber, parseTime } from './casts.js';
+import { castToText, parseNumber } from './casts.js';
+import { parseTime } from './parse-time.js';
 
 /** A form that stages take their input in, and the way to it from a column: in the engine, and for one value. */
 export interface Reading {

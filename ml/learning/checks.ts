@@ -41,7 +41,9 @@ export function checkFinite(owner: string, role: string, name: string, column: N
     if (Number.isFinite(column.values[row])) continue;
     throw invalidValue(
       `${owner} found ${cellText(column, row)} in the ${role} column ${quoted(name)}`,
-      `Drop the rows without a ${role} first: dropna({ subset: [${quoted(name)}] }).`,
+      Number.isNaN(column.values[row])
+        ? `Drop the rows without a ${role} first: dropna({ subset: [${quoted(name)}] }).`
+        : `Filter out the rows whose ${role} is infinite.`,
     );
   }
 }

@@ -188,6 +188,8 @@ describe.each(LEARNERS)('$type', (learner) => {
     );
     if (learner.params.labelCol)
       expect(await failure(trained(withValue('label', null)))).toMatch(/found null in the label column/);
+    if (learner.params.labelCol)
+      expect(await failure(trained(withValue('label', Infinity)))).toMatch(/Filter out the rows whose label is inf/);
     if (learner.params.rawPredictionCol)
       expect(await failure(trained(withValue('label', 0.5)))).toMatch(/"label" holds 0.5/);
   });

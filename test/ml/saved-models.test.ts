@@ -113,6 +113,50 @@ describe('mastic/predict', () => {
     expect(await failure(loadModel(`${lake}/nothing`))).toMatch(/No model can be read/);
   });
 
+  it.each([
+    ['boolean', [false, true], ['True', 'TRUE', 1, '1']],
+    ['date', ['2020-01-01', '2021-02-03'], [new Date('2021-02-03'), '2021-02-03T00:00:00.000Z', '2021-2-3']],
+    ['timestamp', [new Date(0), new Date(60_000)], ['1970-01-01T00:01Z', '1970-01-01T01:01+01:00']],
+  ])('does not take a known %s for an unseen one because of its form', async (type, known, forms) => {
+    const frame = ctx.fromRows(
+      known.map((x) => ({ x })),
+      { schema: `x ${type}` },
+    );
+    const indexer = await new ml.StringIndexer({ inputCol: 'x', outputCol: 'index', handleInvalid: 'keep' }).fit(frame);
+    const scorer = await loadModel(indexer.toJSON());
+    expect(forms.map((x) => scorer.predict({ x }).index)).toEqual(forms.map(() => 1));
+  });
+
+  it('reads a time from text as the engine does', async () => {
+    const days = [
+      '2020',
+      '2020-7',
+      '2020-1-5',
+      '+2020-02-29',
+      '2021-02-29',
+      '2020-13-01',
+      '2020-00-10',
+      '0050-01-01',
+      'soon',
+    ];
+    const clocks = ['', 'T9', ' 9:5', 'T10:00Z', ' 24:00:00', ' 23:59:59.', 'T23:59:59.1234567', ' 10:00:60'];
+    const zones = ['Z', ' UTC', ' GMT', '+02', '-0530', ' +5:30', ' GMT-5', ' EST', ' America/New_York', ' Mars/Base'];
+    const texts = [
+      ...days.flatMap((day) => clocks.map((clock) => day + clock)),
+      ...['2020-03-08 02:30:00', '2020-07-01 12:00:00', '2020-11-01 01:30:00'].flatMap((time) =>
+        zones.map((zone) => time + zone),
+      ),
+    ];
+    const frame = ctx.fromRows(texts.map((x, id) => ({ id, x })));
+    const parts = new ml.DateParts({ inputCol: 'x', parts: ['epochDay'], outputCols: ['day'] });
+    const fitted = await new ml.Pipeline([parts]).fit(frame);
+    const scorer = await loadModel(fitted.toJSON());
+    const scored = await fitted.transform(frame).sort('id').collect();
+    const seconds = ({ x, day }) => [x, day && Math.round(day * 86_400)];
+    expect(texts.map((x) => seconds(scorer.predict({ x })))).toEqual(scored.map(seconds));
+    expect(scorer.predict({ x: '2020-1-5' }).day).toBe(18_266);
+  });
+
   const dates = fc.date({ min: new Date('1900-01-01'), max: new Date('2200-01-01'), noInvalidDate: true });
   it.each([
     ['double', fc.double({ noNaN: true }).filter((value) => value !== 0 && Math.abs(value) > 1e-300)],
