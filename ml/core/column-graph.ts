@@ -114,7 +114,8 @@ export class ColumnGraph {
   }
 
   private locate(column: string, owner: string): Omit<Source, 'as'> {
-    const nodes = this.byName.get(column.toLowerCase()) ?? this.visible;
+    // A search's own columns start with NUL, and are not for an error to list.
+    const nodes = this.byName.get(column.toLowerCase()) ?? this.visible.filter(({ field }) => field.name[0] !== '\0');
     const fields = nodes.map(({ field }) => field);
     try {
       const { path, type } = findPath(fields, column);

@@ -78,6 +78,11 @@ describe('CrossValidator', () => {
     ).toMatch(/"fold" holds 2/);
   });
 
+  it("lists only the user's columns when one is missing", async () => {
+    const search = new ml.CrossValidator({ estimator: new ml.LogisticRegression(), evaluator });
+    expect(await failure(search.fit(frame.select('a', 'label')))).toMatch(/"features".*Columns: a, label\.$/);
+  });
+
   it('refuses a grid that does not fit its estimator', async () => {
     const learner = new ml.LogisticRegression();
     expect(await failure(() => new ml.ParamGridBuilder().addGrid(learner, 'regParm', [1]))).toMatch(
