@@ -1,5 +1,6 @@
 import { type Packed, pack } from '../core/packed.js';
 import { Learner } from '../learning/learner.js';
+import { checkModelFits } from '../learning/memory.js';
 import type { TrainingBatch, TrainingData, TrainingShape } from '../learning/training-data.js';
 import { addScaled } from '../matrix/minimize.js';
 import { type BayesState, checkCounts, NAIVE_BAYES, NaiveBayesModel, type NaiveBayesParams, safeLog } from './model.js';
@@ -96,6 +97,11 @@ export class NaiveBayes extends Learner<NaiveBayesParams, NaiveBayesModel> {
       return {
         add(batch): void {
           for (const params of kinds) checkCounts(params, batch.features, batch.rowCount);
+          const classCount = batch.labels
+            .subarray(0, batch.rowCount)
+            .reduce((most, label) => Math.max(most, label + 1), seen.length);
+          // Each class has its sums, its squares and its weights in the model.
+          checkModelFits(data, 3 * classCount * numFeatures);
           addRows(seen, numFeatures, batch);
         },
         finish(shape): NaiveBayesModel[] {

@@ -1,5 +1,6 @@
 import { pack } from '../core/packed.js';
 import { Learner } from '../learning/learner.js';
+import { checkModelFits } from '../learning/memory.js';
 import type { TrainingData } from '../learning/training-data.js';
 import { type Block, gather, type Matrix } from '../matrix/matrix.js';
 import { addScaled, dot } from '../matrix/minimize.js';
@@ -76,6 +77,8 @@ export class KMeans extends Learner<KMeansParams, KMeansModel> {
       const matrix = await gather(data, measure === 'cosine' ? toUnitLength : undefined);
       for (const [at, params] of grid.entries()) {
         if (params.distanceMeasure !== measure) continue;
+        // The old centres, their sums and the new ones.
+        checkModelFits(data, 3 * Math.min(params.k, matrix.rowCount) * matrix.shape.numFeatures, matrix.bytes);
         models[at] = new KMeansModel(params, await cluster(matrix, params, data.session.resources.threads));
       }
     }

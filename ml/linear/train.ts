@@ -1,7 +1,8 @@
 import { type Packed, pack } from '../core/packed.js';
+import { checkModelFits } from '../learning/memory.js';
 import type { TrainingData, TrainingShape } from '../learning/training-data.js';
 import { gather, type Matrix } from '../matrix/matrix.js';
-import { minimize } from '../matrix/minimize.js';
+import { minimize, POINTS_HELD } from '../matrix/minimize.js';
 import { type Moments, measureAndCompact } from '../matrix/moments.js';
 import { runTasks } from '../parallel/tasks.js';
 import { covariance, Quadratic } from './covariance.js';
@@ -71,8 +72,11 @@ export async function trainLinear(
   plansFor: (matrix: Matrix, moments: Moments) => readonly LinearPlan[],
 ): Promise<LinearState[]> {
   const matrix = await gather(data);
+  const { numFeatures } = matrix.shape;
+  checkModelFits(data, numFeatures, matrix.bytes);
   const moments = measureAndCompact(matrix);
   const plans = plansFor(matrix, moments);
+  checkModelFits(data, plans[0].intercepts.length * (numFeatures + POINTS_HELD * moments.active.length), matrix.bytes);
   const { threads } = data.session.resources;
   const needsCovariance = plans.some((plan) => plan.fromCovariance);
   const covariances = needsCovariance ? await covariance(matrix, moments, threads) : undefined;

@@ -20,6 +20,7 @@ export interface Matrix {
   readonly rowCount: number;
   readonly entryCount: number;
   readonly totalWeight: number;
+  readonly bytes: number;
 }
 
 /** A block ends once it has this many rows or entries, so that it stays in a core's cache between two loops over it. */
@@ -122,8 +123,8 @@ export async function gather(
         },
         finish(shape): Matrix {
           writer.close();
-          const { blocks, rowCount, entryCount, totalWeight } = writer;
-          return { shape, blocks, rowCount, entryCount, totalWeight };
+          const { blocks, rowCount, entryCount, totalWeight, bytes } = writer;
+          return { shape, blocks, rowCount, entryCount, totalWeight, bytes };
         },
       };
     });

@@ -28,6 +28,8 @@ interface Correction {
 }
 
 const CORRECTIONS = 10;
+/** About how many arrays as long as a point a search holds: two for each correction, and its working ones. */
+export const POINTS_HELD = 2 * CORRECTIONS + 10;
 /** The search has converged once this many iterations together gain less than `tol` of the first value. */
 const PATIENCE = 10;
 const SUFFICIENT_DECREASE = 1e-4;

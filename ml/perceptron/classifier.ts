@@ -1,8 +1,9 @@
 import { invalidArgument } from '../../transforms/errors.js';
 import { Learner } from '../learning/learner.js';
+import { checkModelFits } from '../learning/memory.js';
 import type { TrainingData, TrainingShape } from '../learning/training-data.js';
 import { gather, type Matrix } from '../matrix/matrix.js';
-import { addScaled, dot, minimize, type Objective } from '../matrix/minimize.js';
+import { addScaled, dot, minimize, type Objective, POINTS_HELD } from '../matrix/minimize.js';
 import { sumOver } from '../matrix/sum-over.js';
 import { derive, foldSeed, uniform } from '../trees/random.js';
 import {
@@ -84,6 +85,7 @@ export class MultilayerPerceptronClassifier extends Learner<Params, MultilayerPe
     const models: MultilayerPerceptronClassificationModel[] = [];
     for (const params of grid) {
       checkLayers(params, matrix.shape);
+      checkModelFits(data, POINTS_HELD * weightCount(params.layers), matrix.bytes);
       const state = await trainNetwork(matrix, params, data.session.resources.threads);
       models.push(new MultilayerPerceptronClassificationModel(params, state));
     }

@@ -255,6 +255,19 @@ describe('bad values', () => {
     expect(await failure(new ml.LogisticRegression().fit(frame))).toMatch(/needs about \d MB to train.*worker: 'G.1X'/);
     await own.close();
   });
+
+  it.each([
+    new ml.LogisticRegression(),
+    new ml.NaiveBayes(),
+    new ml.KMeans({ k: 300 }),
+    new ml.MultilayerPerceptronClassifier({ layers: [2 ** 18, 200, 300] }),
+  ])('names it too when the rows are small and the model is not: $type', async (learner) => {
+    const own = await createContext({ memory: '256MB' });
+    const words = own.sql("SELECT ['a' || range] AS words, range AS label FROM range(300)");
+    const frame = new ml.HashingTF({ inputCol: 'words', outputCol: 'features' }).transform(words);
+    expect(await failure(learner.fit(frame))).toMatch(/needs about .* to train.*Set worker: 'G.\dX'.*model smaller/);
+    await own.close();
+  });
 });
 
 describe('vectors', () => {
