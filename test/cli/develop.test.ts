@@ -137,7 +137,7 @@ it('evaluates the lines of a shell in turn, and stops piped ones at an error', (
   ]);
 });
 
-it('writes a project that runs, passes its test and its type check, and is never written over', async () => {
+it('writes a project that runs, passes its test and its type check, synthesizes, and is never written over', async () => {
   const parent = tempFolder();
   expect((await mastic(['init', 'My ETL'], { cwd: parent })).stdout).toContain("cd 'My ETL'");
   const cwd = join(parent, 'My ETL');
@@ -164,6 +164,8 @@ it('writes a project that runs, passes its test and its type check, and is never
   ).toBeGreaterThan(20);
   expect(succeeds(process.execPath, '--test')).toMatch(/pass 1\n/);
   succeeds(resolve('node_modules/.bin/tsc'));
+  succeeds(process.execPath, 'infra/app.js');
+  expect(readFileSync(join(cwd, 'cdk.out/Sales.template.json'), 'utf8')).toContain('AWS::StepFunctions::StateMachine');
 
   expect(await mastic(['init', '.'], { cwd })).toMatchObject({
     code: 1,
