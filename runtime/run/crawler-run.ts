@@ -7,6 +7,7 @@ import { createLogger } from '../context/logger.js';
 import type { Crawler } from '../job/define-crawler.js';
 import { runLimitsOf } from '../job/run-limits.js';
 import { asMasticError } from '../job/user-errors.js';
+import { withReport } from '../report/save-report.js';
 import type { RunSettings } from './job-run.js';
 import { newRunId } from './run-id.js';
 import { RunJournal } from './run-journal.js';
@@ -55,7 +56,10 @@ export async function runCrawler(
     journal.log({ time: new Date().toISOString(), level: 'error', message: error.message });
   }
   await database.close();
-  record = endedRecord(record, error ? stateAfter(error) : 'SUCCEEDED', error && summaryOf(error));
+  record = await withReport(
+    lake,
+    endedRecord(record, error ? stateAfter(error) : 'SUCCEEDED', error && summaryOf(error)),
+  );
   await journal.end();
   return { record, error };
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createContext } from 'mastic';
 import { expect, it } from 'vitest';
 import churnFeatures from '#dist/jobs/churn-features.js';
@@ -27,6 +27,7 @@ it('the churn workflow goes from a synthetic log to a score for every user', asy
     'churn-score',
   ]);
   for (const name of ['logistic', 'svc', 'forest', 'gbt']) expect(metrics[`auc.${name}`]).toBeGreaterThan(0.7);
+  expect(existsSync(`${cwd}/lake/_mastic/runs/churn-crawl/${steps[1].runId}/report.html`)).toBe(true);
   expect(outputs.scores.rows).toBe(400);
   const featuresRun = `${cwd}/lake/_mastic/runs/churn-features/${steps[2].runId}/run.json`;
   expect(JSON.parse(readFileSync(featuresRun, 'utf8')).touched.read.tables).toEqual(['churn.events']);
