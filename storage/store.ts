@@ -18,6 +18,8 @@ export interface ByteRange {
 export interface ListOptions {
   /** When false, a symbolic link is listed as one object whose version is `LINK_VERSION`. @default true */
   readonly followLinks?: boolean;
+  /** Whether to list files that are still being written, or whose writer died. Only a folder has any. @default false */
+  readonly unfinished?: boolean;
 }
 
 export const LINK_VERSION = 'link';

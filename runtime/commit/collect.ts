@@ -29,7 +29,10 @@ export async function collectIfDue(lake: Lake): Promise<void> {
 /** Deletes replaced files whose grace period is over, and what dead runs left. Spares all that a commit still needs. */
 export async function collect(lake: Lake, now = Date.now()): Promise<void> {
   const stagingRoot = lake.records('staging');
-  const [plans, staged] = await Promise.all([lake.store.list(plansFolder(lake)), lake.store.list(stagingRoot)]);
+  const [plans, staged] = await Promise.all([
+    lake.store.list(plansFolder(lake)),
+    lake.store.list(stagingRoot, { unfinished: true }),
+  ]);
   // Read after the listings, so that whatever in them was committed meanwhile is known to be needed.
   const needed = await neededByCommits(lake);
 
@@ -55,7 +58,7 @@ export async function collect(lake: Lake, now = Date.now()): Promise<void> {
 }
 
 export async function removeFolder(lake: Lake, folder: Location): Promise<void> {
-  const files = await lake.store.list(folder, { followLinks: false });
+  const files = await lake.store.list(folder, { followLinks: false, unfinished: true });
   await lake.store.delete(files.map(({ location }) => location));
   await lake.store.prune(folder);
 }

@@ -7,7 +7,7 @@ export const taskFolder = (lake: Lake, runId: string): Location => lake.records(
 
 export async function clearTaskFolder(lake: Lake, runId: string, spared: ReadonlySet<Location>): Promise<void> {
   const folder = taskFolder(lake, runId);
-  const files = await lake.store.list(folder, { followLinks: false });
+  const files = await lake.store.list(folder, { followLinks: false, unfinished: true });
   await lake.store.delete(files.map(({ location }) => location).filter((location) => !spared.has(location)));
   await lake.store.prune(parentOf(folder));
 }

@@ -13,8 +13,8 @@ const MOST_BYTES_PER_READ = 1 << 30;
 
 /** The local disk as an object store. A file is written under a hidden name, and takes its own once it is whole. */
 export class FolderStore implements ObjectStore {
-  list(folder: Location, { followLinks = true }: ListOptions = {}): Promise<ObjectInfo[]> {
-    return walk(folder, followLinks);
+  list(folder: Location, options: ListOptions = {}): Promise<ObjectInfo[]> {
+    return walk(folder, options);
   }
 
   async head(location: Location): Promise<ObjectInfo | undefined> {

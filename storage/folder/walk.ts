@@ -3,7 +3,7 @@ import { readdir, realpath, rmdir } from 'node:fs/promises';
 import { MasticError } from '../../transforms/errors.js';
 import { codeOf } from '../errors.js';
 import { baseName, byLocation, joinLocation, parentOf } from '../locations.js';
-import { LINK_VERSION, type ObjectInfo } from '../store.js';
+import { LINK_VERSION, type ListOptions, type ObjectInfo } from '../store.js';
 import { fileError, ignoreMissing, isMissing } from './errors.js';
 
 /** Starts the name of a file that is still being written. */
@@ -25,7 +25,10 @@ export function statIfPresent(path: string): BigIntStats | undefined {
   }
 }
 
-export async function walk(root: string, followLinks: boolean): Promise<ObjectInfo[]> {
+export async function walk(
+  root: string,
+  { followLinks = true, unfinished = false }: ListOptions,
+): Promise<ObjectInfo[]> {
   const found: ObjectInfo[] = [];
 
   /** `trail` holds the real paths of `folder` and of the folders that led to it, nearest first. */
@@ -36,7 +39,7 @@ export async function walk(root: string, followLinks: boolean): Promise<ObjectIn
     });
     const children: { path: string; isLink: boolean }[] = [];
     for (const entry of entries) {
-      if (entry.name.startsWith(TEMPORARY_PREFIX)) continue;
+      if (!unfinished && entry.name.startsWith(TEMPORARY_PREFIX)) continue;
       const path = joinLocation(folder, entry.name);
       const isLink = entry.isSymbolicLink();
       if (isLink && !followLinks) {
