@@ -40,6 +40,25 @@ export const recordShape = (): Shape => ({ kinds: 0, fields: {}, order: [] });
 export const fieldsOf = (shape: Shape): [key: string, shape: Shape][] =>
   Object.entries(shape.fields ?? {}).map(([key, field]) => [key.slice(1), field]);
 
+/** How many keys it has, at every depth. */
+export function keyCount(shape: Shape | undefined): number {
+  if (!shape) return 0;
+  const own = Object.values(shape.fields ?? {}).reduce((sum, field) => sum + 1 + keyCount(field), 0);
+  return own + keyCount(shape.items) + keyCount(shape.values);
+}
+
+/** Puts the keys that `model` has too first, and in its order, at every depth. */
+export function orderKeysAs(shape: Shape | undefined, model: Shape | undefined): void {
+  if (!shape || !model) return;
+  orderKeysAs(shape.items, model.items);
+  orderKeysAs(shape.values, model.values);
+  const { fields } = shape;
+  if (!fields) return;
+  const shared = Object.keys(model.fields ?? {}).filter((key) => fields[key]);
+  for (const key of shared) orderKeysAs(fields[key], model.fields?.[key]);
+  shape.fields = { ...Object.fromEntries(shared.map((key) => [key, fields[key]])), ...fields };
+}
+
 /** Adds values to the shape of one file's records. */
 export class ShapeBuilder {
   /** Goes up whenever the shape changes. */

@@ -4,7 +4,7 @@ import type { JsonSurvey } from './describe.js';
 import { hasShapeSql, readRecordsSql } from './json-sql.js';
 import { Fault, JsonParser } from './parser.js';
 import { LONGEST_PATTERN } from './record-reader.js';
-import { ShapeBuilder } from './shape.js';
+import { keyCount, orderKeysAs, type Shape, ShapeBuilder } from './shape.js';
 
 const MISFITS_FETCHED = 1000;
 /** A longer misfit is left to the pass that streams, so that those fetched take little memory. */
@@ -38,8 +38,10 @@ export async function verifyInEngine(
          FROM (SELECT CASE WHEN NOT ${fits} THEN left(json, ${LONGEST_MISFIT}) END AS misfit FROM ${readRecordsSql([path], sample.layout)})`,
       );
       if (!(misfits ?? []).every((text) => learn(builder, text))) return undefined;
-      if (misfitCount <= MISFITS_FETCHED)
+      if (misfitCount <= MISFITS_FETCHED) {
+        await orderLateKeys(database, path, sample, builder.shape);
         return { ...sample, profile: builder.shape, verified: true, rowCount: Number(rowCount) };
+      }
     } catch (error) {
       if (isContentError(error) || error instanceof Fault) return undefined;
       throw error;
@@ -47,6 +49,21 @@ export async function verifyInEngine(
     if (builder.revision === revision) return undefined;
   }
   return undefined;
+}
+
+/** Misfits are found in no order. Keys that the sample lacks are put in the file's, however it was cut into ranges. */
+async function orderLateKeys(database: Database, path: string, sample: JsonSurvey, shape: Shape): Promise<void> {
+  const inOrder = new ShapeBuilder(structuredClone(sample.profile));
+  for (let rounds = 0; rounds < MOST_ROUNDS && keyCount(shape) - keyCount(inOrder.shape) > 1; rounds++) {
+    const fits = hasShapeSql('json', inOrder.shape);
+    if (fits.length > LONGEST_PATTERN) break;
+    const misfits = await database.query<{ text: string }>(
+      `SELECT left(json, ${LONGEST_MISFIT}) AS text FROM ${readRecordsSql([path], sample.layout)}
+       WHERE NOT ${fits} LIMIT ${MISFITS_FETCHED}`,
+    );
+    if (!misfits.every(({ text }) => learn(inOrder, text)) || misfits.length < MISFITS_FETCHED) break;
+  }
+  orderKeysAs(shape, inOrder.shape);
 }
 
 function learn(builder: ShapeBuilder, text: string): boolean {

@@ -114,6 +114,20 @@ describe('a large source is verified as a stage', () => {
       ...(format === 'json' ? ['late'] : []),
     ]);
   });
+
+  it.each([undefined, '6MB'])("and late keys come in the file's order, with splits of %s", async (splitSize) => {
+    const late = [...'qwertyui'];
+    const line = (at: number) => {
+      const key = at % 1000 === 0 && late[at / 1000 - 34];
+      return `${JSON.stringify({ pad: padding, inner: key ? { [key]: 1 } : null, ...(key && { [key]: 1 }) })}\n`;
+    };
+    const lake = tempFolder({ 'in.json': Array.from({ length: rows }, (_, at) => line(at)).join('') });
+    const ctx = await createContext({ lake, splitSize });
+    onTestFinished(() => ctx.close());
+    const [, inner, ...rest] = await ctx.read.path('in.json').schema();
+    expect(rest.map(({ name }) => name)).toEqual(late);
+    expect(String(inner.type)).toBe(`struct<${late.map((key) => `${key}:long`)}>`);
+  });
 });
 
 it('keeps a small input on the driver, overlaps a large download, and streams what the disk cannot hold', () => {
