@@ -54,6 +54,10 @@ export class Cluster {
       isResumed: owner.isResumed ?? false,
       stages: fanOut.stages,
       warn: (message) => environment.warn(message),
+      record: ({ metrics, accumulators }) => {
+        for (const [name, value] of metrics) environment.metrics.set(name, value);
+        for (const name of accumulators) environment.accumulators.add(name);
+      },
     });
   }
 

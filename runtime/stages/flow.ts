@@ -25,8 +25,9 @@ export interface Flow {
 
 export type PartsLeaf = OperatorOf<'parts'>;
 
-/** Adds steps to the end of each piece. */
+/** Adds steps to the end of each piece. A lone piece may get one that needs all the rows, so it is never halved. */
 export function eachPiece(flow: Flow, build: (input: Operator) => Operator): Flow {
+  if (flow.pieces.length === 1) return { ...flow, pieces: [{ root: build(flow.pieces[0].root) }] };
   const extended = (piece: Piece): Piece => ({
     root: build(piece.root),
     halves: () => piece.halves?.()?.map(extended),

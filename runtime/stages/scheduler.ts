@@ -13,6 +13,7 @@ import type { StageRecord } from '../run/run-record.js';
 import {
   failureLocation,
   isFinal,
+  type Recorded,
   resultLocation,
   TASK_FORMAT_VERSION,
   type TaskFailure,
@@ -40,6 +41,7 @@ export interface SchedulerHost {
   readonly isResumed: boolean;
   readonly stages: StageRecord[];
   warn(message: string): void;
+  record(recorded: Recorded): void;
 }
 
 export interface StageResult<Output> {
@@ -89,9 +91,15 @@ export class Scheduler {
       pieces.flatMap(({ root }) => root ?? []),
     );
     const stageLocation = joinLocation(folder, `stage-${contentHash(stage.text)}.json`);
+    const repeats = new Map<string, number>();
     const slotOf = (piece: Schedulable, history: TaskHistory): Slot => {
       const { root, state } = piece;
-      const text = stage.renumber(toStoredJson({ stage: stageLocation, root, state }, TASK_FORMAT_VERSION));
+      const textOf = (repeat?: number): string =>
+        stage.renumber(toStoredJson({ stage: stageLocation, root, state, repeat }, TASK_FORMAT_VERSION));
+      const plain = textOf();
+      const repeat = repeats.get(plain) ?? 0;
+      repeats.set(plain, repeat + 1);
+      const text = repeat === 0 ? plain : textOf(repeat);
       return { ...history, piece, text, location: joinLocation(folder, `${contentHash(text)}.json`) };
     };
     if (workers && pieces.length > 1) this.warnOfDriverFunctions(stage);
@@ -127,6 +135,7 @@ export class Scheduler {
       });
       record.tasks = slots.length;
     }
+    for (const { result } of slots) if (result?.recorded) this.host.record(result.recorded);
     record.seconds = Math.round(performance.now() - started) / 1000;
     const times = slots.flatMap(({ isOnDriver, result }) => (isOnDriver ? [] : (result?.seconds ?? 0)));
     if (times.length > 0) record.workerSeconds = Math.round(times.reduce((sum, time) => sum + time) * 1000) / 1000;
@@ -173,7 +182,7 @@ export class Scheduler {
   ): Promise<Map<Slot, Setback>> {
     const { workers, driver, signal, observer, store } = this.host;
     const runOn = async (executor: TaskExecutor | undefined, own: readonly Slot[]): Promise<readonly LostTask[]> => {
-      const tasks = [...new Set(own.map(({ location }) => location))];
+      const tasks = own.map(({ location }) => location);
       if (!executor || tasks.length === 0) return [];
       return executor.run({ id: this.launchId(own), tasks, folder, signal, onTaskEnded });
     };

@@ -1,4 +1,5 @@
 import { Lake } from '../../storage/lake.js';
+import type { Additions } from '../../transforms/accumulator.js';
 import { invalidArgument, MasticError, quoted } from '../../transforms/errors.js';
 import { DynamicFrameCollection } from '../../transforms/frame/collection.js';
 import { DynamicFrame } from '../../transforms/frame/dynamic-frame.js';
@@ -13,7 +14,7 @@ import { buildSteps } from '../job/define-workflow.js';
 import type { GraphNode, NodeOutput } from '../job/graph.js';
 import type { LoadedDefinition } from '../job/load-definition.js';
 import { Secrets } from '../secrets/secrets.js';
-import type { FunctionName, InputShape, PinnedRun, Stage } from './task.js';
+import type { FunctionName, InputShape, PinnedRun, Recorded, Stage } from './task.js';
 
 const ACTIONS = ['schema', 'collect', 'consume', 'toArrow', 'explain'] as const;
 const STAND_IN: SourceSpec = { path: '-', options: {} };
@@ -61,6 +62,17 @@ export class JobFunctions {
     const made = scope.made[order];
     if (made && sourceHash(made.code) === hash) return made.owner;
     throw differentCode(`function ${order + 1} of ${node ? `the transform ${quoted(node)}` : 'the job file'}`, node);
+  }
+
+  /** What has been recorded through `ctx` since the last call. Additions that no tally kept go to `additions`. */
+  takeRecorded(additions?: Additions): Recorded | undefined {
+    if (!this.environment) return undefined;
+    const { metrics, accumulators, additions: direct } = this.environment;
+    const recorded = { metrics: [...metrics], accumulators: [...accumulators] };
+    for (const [name, amount] of direct) additions?.set(name, (additions.get(name) ?? 0) + amount);
+    metrics.clear();
+    direct.clear();
+    return recorded;
   }
 
   async close(): Promise<void> {

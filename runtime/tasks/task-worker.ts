@@ -121,7 +121,10 @@ export class TaskWorker {
     const prefix = attemptPrefix(location, randomBytes(4).toString('hex'));
     const attempt = new Attempt(lake, new Executor(leaves, ledger, dispatchers), ledger, this.log, prefix);
 
+    // The driver has what the transforms themselves recorded, and a failed attempt's must not count.
+    this.job?.functions.takeRecorded();
     const output = await perform(attempt, stage, task);
+    const recorded = this.job?.functions.takeRecorded(ledger.tallies[0]?.additions);
     const tallies = await inParallel(ledger.tallies, async (tally) => ({
       ...tally.summary,
       firstLost: tally.firstLost && maskSecrets(tally.firstLost),
@@ -129,7 +132,7 @@ export class TaskWorker {
       errors: tally.errorFile === undefined ? undefined : await attempt.putObject(tally.errorFile),
     }));
     const seconds = (performance.now() - started) / 1000;
-    const result: TaskResult = { output, tallies, seconds, log: this.takeLog() };
+    const result: TaskResult = { output, tallies, seconds, log: this.takeLog(), recorded };
     // A second attempt's files are never read, and go with the rest of the run's scratch.
     await lake.store.putIfAbsent(resultLocation(location), toStoredJson(result, TASK_FORMAT_VERSION));
   }

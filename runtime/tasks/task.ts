@@ -90,6 +90,8 @@ export interface Task {
   readonly stage: Location;
   readonly root?: Operator;
   readonly state?: Json;
+  /** Tells apart the tasks of a stage that happen to have equal rows, since each must give its own output. */
+  readonly repeat?: number;
 }
 
 export interface StoredParts extends Pick<PartsFile, 'rows' | 'ranges'> {
@@ -115,6 +117,12 @@ export interface Outputs {
   readonly verify: Json;
 }
 
+/** What a task's functions gave to `ctx.metric`, and the accumulators that they named. */
+export interface Recorded {
+  readonly metrics: readonly (readonly [string, number])[];
+  readonly accumulators: readonly string[];
+}
+
 /** Stored by conditional put, so only one attempt at a task ever counts. */
 export interface TaskResult<Output = Outputs[Work['kind']]> {
   readonly output: Output;
@@ -122,6 +130,7 @@ export interface TaskResult<Output = Outputs[Work['kind']]> {
   readonly seconds: number;
   readonly tallies: readonly (TallySummary & { readonly origin: number; readonly errors?: ObjectInfo })[];
   readonly log: readonly LogEntry[];
+  readonly recorded?: Recorded;
 }
 
 export type TaskFailure = {

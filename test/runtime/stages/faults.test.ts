@@ -1,14 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { createContext, runJob } from 'mastic';
-import { describe, expect, it, vi } from 'vitest';
+import { createContext, lit, runJob } from 'mastic';
+import * as F from 'mastic/functions';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loadDefinition } from '#dist/runtime/job/load-definition.js';
 import { JobRun } from '#dist/runtime/run/job-run.js';
+import { failureLocation } from '#dist/runtime/tasks/task.js';
+import { outOfTime } from '#dist/runtime/tasks/task-failure.js';
 import { TaskWorker } from '#dist/runtime/tasks/task-worker.js';
+import { TEMPORARY_PREFIX } from '#dist/storage/folder/walk.js';
 import { Lake } from '#dist/storage/lake.js';
+import { toStoredJson } from '#dist/storage/stored-json.js';
 import { mastic, masticBin } from '../../support/cli.js';
 import { tempFolder } from '../../support/files.js';
 
@@ -99,6 +104,9 @@ describe('child processes', () => {
         timeout: 60_000,
       },
     );
+    // What a worker leaves if it is stopped in the middle of a write.
+    const [staging] = readdirSync(join(lake, '_mastic/staging'));
+    writeFileSync(join(lake, '_mastic/staging', staging, 'tasks', `${TEMPORARY_PREFIX}cut-short`), '');
     driver.kill('SIGINT');
     expect(await once(driver, 'exit')).not.toEqual([0, null]);
     expect(isAlive(worker)).toBe(false);
@@ -188,4 +196,28 @@ it('names a larger worker when a task does not fit in memory however it is cut',
   });
   await ctx.close();
   expect(log.join('\n')).toContain('ran out of memory, so it runs again in two halves');
+});
+
+it('never halves a task that needs all the rows', async () => {
+  const lake = tempFolder({ 'in.csv': `k,pad\n${IDS.map((id) => `${id % 9},${'x'.repeat(600)}\n`).join('')}` });
+  const ctx = await createContext({ lake, splitSize: '40KB', onLog: () => {} });
+  const run = TaskWorker.prototype.run;
+  let wasLate = false;
+  // The groups are so few that one task merges their partitions, and counts them.
+  vi.spyOn(TaskWorker.prototype, 'run').mockImplementation(async function (task) {
+    if (wasLate || !readFileSync(task, 'utf8').includes('"op":"parts"')) return run.call(this, task);
+    wasLate = true;
+    writeFileSync(failureLocation(task), toStoredJson(outOfTime([])));
+    return 'RETRY';
+  });
+  onTestFinished(() => void vi.restoreAllMocks());
+  const rows = ctx.read.csv('in.csv');
+  const groups = ctx.read.path('in.csv').select('k').distinct().agg(F.count('k').as('groups'));
+  const outcome = await rows
+    .join(groups, lit(true))
+    .select('k', 'groups')
+    .collect()
+    .catch(({ code }) => code);
+  await ctx.close();
+  expect({ wasLate, outcome }).toEqual({ wasLate: true, outcome: 'TASK_TOO_LONG' });
 });

@@ -207,6 +207,16 @@ describe('a sink written by tasks', () => {
     expect(filesIn('none')).toHaveLength(1);
   });
 
+  it('keeps the rows of tasks that happen to be equal', async () => {
+    const equal = both.split.fromRows(Array.from({ length: 2000 }, () => ({ a: 1 })));
+    await both.split.write(equal, { path: 'equal' });
+    expect(Math.max(...both.stages())).toBeGreaterThan(2);
+    expect(await both.whole.read.path('equal').count()).toBe(2000);
+    let calls = 0;
+    const next = udf({ args: ['long'], returns: 'long' }, () => calls++);
+    expect(await equal.select(next('a')).distinct().count()).toBe(2000);
+  });
+
   it('appends the same rows twice when it is asked to', async () => {
     const frame = json(both.split);
     for (const _ of [1, 2]) await both.split.write(frame, { path: 'twice' });

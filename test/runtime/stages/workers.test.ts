@@ -58,6 +58,28 @@ it('runs a function that workers cannot make on the driver, and refuses one that
   expect(log).toEqual([expect.stringContaining('The function map runs on the driver alone')]);
 });
 
+it('records the metrics and accumulators that a function first names on a worker', async () => {
+  const lake = tempFolder({
+    'in.csv': 'id\n1\n2\n3\n4\n5\n6\n',
+    'counting.js': `import { defineJob } from 'mastic';
+      export default defineJob({ name: 'counting' }, (job) => {
+        const rows = job.source('rows', { path: 'in.csv' });
+        const counted = job.transform('counted', { rows }, ({ rows }, ctx) => {
+          ctx.metric('two', 0);
+          return rows.map((row) => {
+            ctx.accumulator('sum').add(row.id);
+            if (row.id === 2) ctx.metric('two', 2);
+            return row;
+          });
+        });
+        job.sink('out', counted, { path: 'out' });
+      });`,
+  });
+  const { metrics, stages } = await runJob(`${lake}/counting.js`, { lake, workers: 2, onLog: () => {} });
+  expect(stages[0].tasks).toBe(2);
+  expect(metrics).toEqual({ sum: 21, two: 2 });
+});
+
 describeWithMoto('on S3', () => {
   it.each(CASES)('random plans give the same rows with $workers workers', async ({ workers, seeds }) => {
     const own = seeds.slice(0, workers === 2 ? 2 : 1);
