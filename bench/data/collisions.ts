@@ -11,9 +11,7 @@ function featureSql(name: string, position: number): string {
   return position % 3 === 2 ? `(3.5 * ${uniform(name)} - 1.75)` : normal(name);
 }
 
-// Each interaction also shows in one feature alone. One that does not is found by luck, which moves the AUC by 0.003
-// between two choices of bins, and would drown the comparison.
-const LOG_ODDS = `0.9 * (x0 + 0.4) * (x3 - 0.3) + sin(2 * x2) + 0.8 * ln(x1 * x4) + 0.5 * x5 * x5 - 0.4 * x6 + 0.7 * abs(x8 - x9)
+const LOG_ODDS = `0.9 * x0 * x3 + sin(2 * x2) + 0.8 * ln(x1 * x4) + 0.5 * x5 * x5 - 0.4 * x6 + 0.7 * abs(x8 - x9)
   - 0.5 * x7 * x11 + 0.6 * (x12 > 0.5 AND x10 < 1)::INT + 0.3 * x14 - 0.25 * x15 + 0.2 * x16 + 0.15 * x13 * x17 - 1.3`;
 
 /** A Parquet file of `id`, 28 features and a label of 0 or 1. Files with different `first` rows share none. */
