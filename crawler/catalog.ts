@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isSwitchedOn } from '../storage/aws-client.js';
+import { codeOf } from '../storage/errors.js';
 import { inParallel } from '../storage/in-parallel.js';
 import type { Lake } from '../storage/lake.js';
 import { isS3 } from '../storage/locations.js';
@@ -121,8 +122,13 @@ export class Catalog {
   }
 
   private async refuseUnknown(name: string): Promise<never> {
-    const tables = await this.list();
     const text = String(name);
+    const unknown = (hint: string): MasticError =>
+      new MasticError({ code: 'UNKNOWN_TABLE', message: `There is no table ${quoted(text)}`, hint });
+    const tables = await this.list().catch((error) => {
+      // A deployed job may read only its own tables.
+      throw codeOf(error) === 'ACCESS_DENIED' ? unknown('Check the name, and that whatever makes it has run.') : error;
+    });
     const namesake = tables.find((table) => table.name === text.toLowerCase());
     const hint =
       tables.length === 0
@@ -132,6 +138,6 @@ export class Catalog {
           : didYouMean(text, tables.map(fullName), 'Tables');
     const glue =
       isS3(this.lake.root) && !isSwitchedOn(GLUE_SWITCH) ? ` To look in Glue too, set ${GLUE_SWITCH}=true.` : '';
-    throw new MasticError({ code: 'UNKNOWN_TABLE', message: `There is no table ${quoted(text)}`, hint: hint + glue });
+    throw unknown(hint + glue);
   }
 }

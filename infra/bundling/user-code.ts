@@ -43,6 +43,8 @@ export async function bundleUserCode(
   });
   mkdirSync(folder);
   writeFileSync(join(folder, BUNDLE_ENTRY), outputFiles[0].contents);
+  // Makes the bundle a package of its own, whatever folder it is unpacked in.
+  writeFileSync(join(folder, 'package.json'), '{}');
   copyPackages(packages, dirname(file), folder, (name) => name === 'mastic');
   for (const path of files) {
     const inProject = relative(project, resolve(path));

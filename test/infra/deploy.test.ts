@@ -232,6 +232,12 @@ describe.skipIf(!hasCloudTools)('a project that the CDK has deployed to moto', {
     );
   });
 
+  it('says that a table is missing, though it may not list the others', async () => {
+    const { made } = await execute('fragile', { fault: 'table' });
+    expect(made[0].error).toMatchObject({ code: 'UNKNOWN_TABLE', message: 'There is no table "shop.absent"' });
+    expect(cloud.calls.splice(0).filter(({ isAllowed }) => !isAllowed)).not.toEqual([]);
+  });
+
   it('gathers a burst of files into few runs, misses none, and ignores its own', async () => {
     const arrive = (names: number[]) =>
       Promise.all(names.map((id) => lake.store.put(lake.resolve(`inbox/${id}.csv`), `id,km\n${id},1\n`)));

@@ -2,8 +2,8 @@ import { codeOf } from '../../../storage/errors.js';
 import type { Lake } from '../../../storage/lake.js';
 import type { MasticError } from '../../../transforms/errors.js';
 import { withReport } from '../../report/save-report.js';
-import { admit } from '../../run/admission.js';
-import { type RunRecord, readRunRecord, STOPPED, stateAfter, summaryOf, writeRunRecord } from '../../run/run-record.js';
+import { activeRuns, admit } from '../../run/admission.js';
+import { type RunRecord, readRunRecord, STOPPED, summaryOf, writeRunRecord } from '../../run/run-record.js';
 import { isStopRequested } from '../../run/stop.js';
 import { timedOut } from '../../run/until-aborted.js';
 import { taskFolder } from '../../stages/scratch.js';
@@ -46,11 +46,15 @@ class StepCourse {
     if (order === undefined) return { ...fresh, next: 'done' };
 
     const runId = runs.idOf(step, retries);
+    // Somebody who starts a run by hand can be told that the job is busy. Any other waits.
+    const mayWait = isStep || input.firing !== undefined || retries > 0;
+    // Looking first keeps those that wait from being mistaken for runs.
+    if (mayWait && (await activeRuns(runs.lake, step.job, runId)).length >= step.maxConcurrentRuns)
+      return { ...fresh, next: 'wait' };
     const refusal = await admit(runs.lake, step.job, runId, step.maxConcurrentRuns).catch((error: MasticError) =>
       codeOf(error) === 'CONCURRENT_RUNS_EXCEEDED' ? error : Promise.reject(error),
     );
-    // Somebody who starts a run by hand can be told. Any other waits.
-    if (refusal && (isStep || input.firing || retries > 0)) return { ...fresh, next: 'wait' };
+    if (refusal && mayWait) return { ...fresh, next: 'wait' };
     const retry = retries > 0 ? { attempt: retries, previousRunId: runs.idOf(step, retries - 1) } : undefined;
     const now = retry && (await readRunRecord(runs.lake, step.job, runs.idOf(step, 0)))?.startedAt;
     const { jobBookmarkOption } = input;
@@ -61,7 +65,7 @@ class StepCourse {
       now,
       jobBookmarkOption,
     });
-    if (refusal) return this.finish(fresh, await runs.close(record, 'FAILED', summaryOf(refusal)));
+    if (refusal) return this.finish(fresh, await runs.close(record, summaryOf(refusal)));
     if (isStep) await (await WorkflowState.read(runs))?.save({ hasEnded: false });
     return { ...fresh, next: 'drive', request: { role: 'driver', runId } };
   }
@@ -73,16 +77,9 @@ class StepCourse {
     const record = (await readRunRecord(lake, step.job, runId)) as RunRecord;
     if (record.state === 'SUCCEEDED') return this.finish(progress, record);
 
-    if (record.committing && (await runs.isCommitted(record))) {
+    if (await runs.isCommitted(record)) {
       if (progress.deaths < MOST_DEATHS) return { ...progress, deaths: progress.deaths + 1 };
-      const unpublished = {
-        code: 'PUBLISH_INCOMPLETE',
-        message: 'The run is committed, but its driver could not put all its files in place',
-      };
-      return this.finish(
-        progress,
-        await runs.close(record, 'FAILED', record.error ?? { ...explainDeath(step, driver), ...unpublished }),
-      );
+      return this.finish(progress, await runs.close(record, record.error ?? explainDeath(step, driver)));
     }
     if (record.state !== 'RUNNING') {
       await stopStages(lake, runId);
@@ -98,7 +95,7 @@ class StepCourse {
       const filesMade = (await lake.store.list(taskFolder(lake, runId))).length;
       if (filesMade > progress.filesMade || (await hasRunningStage(lake, runId))) return { ...progress, filesMade };
     }
-    return this.retryOrFinish(progress, await runs.close(record, stateAfter(error), error));
+    return this.retryOrFinish(progress, await runs.close(record, error));
   }
 
   private async retryOrFinish(progress: Progress, record: RunRecord): Promise<Progress> {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inParallel } from '../../../storage/in-parallel.js';
 import type { Lake } from '../../../storage/lake.js';
-import { type ErrorSummary, type RunRecord, STOPPED, stateAfter } from '../../run/run-record.js';
+import { type ErrorSummary, type RunRecord, STOPPED } from '../../run/run-record.js';
 import { requestStop } from '../../run/stop.js';
 import { readManifest } from '../deployments.js';
 import { stopStages } from '../launches.js';
@@ -44,7 +44,7 @@ async function stopStep(runs: ExecutionRuns, step: StepManifest, error: ErrorSum
     await sleep(1000);
     record = (await runs.latest(step)) as RunRecord;
   }
-  if (record.state === 'RUNNING') record = await runs.close(record, stateAfter(error), error);
+  if (record.state === 'RUNNING') record = await runs.close(record, error);
   if (runs.manifest.kind === 'workflow') await announce(runs.manifest, record);
 }
 

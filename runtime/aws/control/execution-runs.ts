@@ -11,14 +11,15 @@ import {
   emptyRecord,
   endedRecord,
   type RunRecord,
-  type RunState,
   readRunRecord,
+  stateAfter,
   writeRunRecord,
 } from '../../run/run-record.js';
 import { type CloudRun, writeCloudRun } from '../cloud-run.js';
 import { stopStages } from '../launches.js';
 import type { Manifest, StepManifest } from '../manifest.js';
 import type { Execution } from '../requests.js';
+import { unpublished } from './explain.js';
 
 const RUN_ID = /^\d{8}T\d{9}-[0-9a-f]{6}$/;
 
@@ -36,7 +37,10 @@ export class ExecutionRuns {
   }
 
   idOf(step: StepManifest, retries: number): string {
-    const first = this.manifest.kind === 'workflow' ? this.derivedId(`${this.runId}/${step.name}`) : this.runId;
+    const first =
+      this.manifest.kind === 'workflow'
+        ? this.derivedId(`${this.runId}/${step.name}`, this.manifest.steps.indexOf(step) + 1)
+        : this.runId;
     return attemptId(first, retries);
   }
 
@@ -64,11 +68,12 @@ export class ExecutionRuns {
   }
 
   /** Ends a run whose driver could not, and stops what it left running. */
-  async close(running: RunRecord, state: RunState, error?: ErrorSummary): Promise<RunRecord> {
+  async close(running: RunRecord, cause: ErrorSummary): Promise<RunRecord> {
     const { lake } = this;
     const { job, runId } = running;
+    const error = (await this.isCommitted(running)) ? unpublished(cause) : cause;
     await stopStages(lake, runId);
-    const record = await this.saveEnded(endedRecord(running, state, error));
+    const record = await this.saveEnded(endedRecord(running, stateAfter(error), error));
     await release(lake, job, runId);
     return record;
   }
@@ -85,14 +90,16 @@ export class ExecutionRuns {
     return record;
   }
 
-  async isCommitted({ job, runId }: RunRecord): Promise<boolean> {
+  async isCommitted({ job, runId, committing }: RunRecord): Promise<boolean> {
+    if (committing === undefined) return false;
     return (await new RecordLog(this.lake, this.lake.records('commits', 'runs', job, runId)).latest()) !== undefined;
   }
 
-  private derivedId(seed: string): string {
+  /** `place` stands where the milliseconds would, so that a workflow's runs are listed in the order of its steps. */
+  private derivedId(seed: string, place = 0): string {
     // To the second, since Step Functions does not give an execution's start alike in all places.
     const time = new Date(this.execution.startedAt).toISOString().slice(0, 19).replace(/[-:]/g, '');
     const hash = createHash('sha256').update(`${this.manifest.name}/${seed}`).digest('hex');
-    return `${time}000-${hash.slice(0, 6)}`;
+    return `${time}${String(place).padStart(3, '0')}-${hash.slice(0, 6)}`;
   }
 }

@@ -59,6 +59,16 @@ export function explainDeath({ machine }: StepManifest, caught: Caught): ErrorSu
   return summary('DRIVER_LOST', `The driver ended before the run did: ${detail}`, hint);
 }
 
+/** For a run whose commit was made before `cause` ended it. */
+export function unpublished(cause: ErrorSummary): ErrorSummary {
+  if (cause.code === 'PUBLISH_INCOMPLETE') return cause;
+  return summary(
+    'PUBLISH_INCOMPLETE',
+    `The run is committed, but not all of its files may be in place: ${cause.message}`,
+    "Mastic already reads the new data. The job's next run puts the files in place for other readers.",
+  );
+}
+
 export function tooLongForLambda({ nodes }: RunRecord): ErrorSummary {
   return summary(
     'TOO_LONG_FOR_LAMBDA',

@@ -6,6 +6,7 @@ export default defineJob(
   {
     name: 'fragile',
     args: { fault: { type: 'string', default: 'none' }, input: { type: 'path', default: 'raw/orders' } },
+    access: { read: { tables: ['shop.absent'] } },
     maxRetries: 1,
     triggers: [
       { newObjects: 'inbox', batchWindow: 2, args: { fault: 'busy', input: 'inbox/*.csv' } },
@@ -16,6 +17,7 @@ export default defineJob(
     const rows = job.source('rows', { path: input });
     const ready = job.transform('wait', { rows }, async ({ rows }, ctx) => {
       if (fault === 'kill' && !ctx.runId.includes('attempt')) process.kill(process.pid, 'SIGKILL');
+      if (fault === 'table') await ctx.read.table('shop.absent').count();
       if (fault === 'hang') {
         ctx.logger.warn('Hanging');
         await sleep(600_000);
