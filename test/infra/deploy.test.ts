@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { GetPartitionsCommand, GlueClient } from '@aws-sdk/client-glue';
+import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { createContext } from 'mastic';
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFailed, vi } from 'vitest';
 import { readLaunch } from '#dist/runtime/aws/launches.js';
@@ -10,7 +11,7 @@ import { Lake } from '#dist/storage/lake.js';
 import { mastic } from '../support/cli.js';
 import { writeFiles } from '../support/files.js';
 import { Cloud } from './support/cloud.js';
-import { allows } from './support/policies.js';
+import { ACCOUNT, allows } from './support/policies.js';
 import { hasCloudTools, newProject } from './support/tools.js';
 
 const REGIONS = ['east', 'north', 'west'];
@@ -251,6 +252,35 @@ describe.skipIf(!hasCloudTools)('a project that the CDK has deployed to moto', {
     expect(made.at(-1)).toMatchObject({ state: 'SUCCEEDED', metrics: { rows: 4 } });
     // A burst can straddle the end of a window.
     expect(made.length).toBeLessThanOrEqual(3);
+  });
+
+  it('starts one run for a scheduled time that is delivered twice, and keeps its secret', async () => {
+    await new SecretsManagerClient().send(new CreateSecretCommand({ Name: 'shop/key', SecretString: 'open-sesame' }));
+    // moto makes no schedules, so the test sends what the template's would.
+    const { Resources } = JSON.parse(readFileSync(join(project, 'cdk.out/Shop.template.json'), 'utf8'));
+    const { Target } = Object.values<typeof Resources>(Resources).find(
+      ({ Type }) => Type === 'AWS::Scheduler::Schedule',
+    ).Properties;
+    const pseudo = { 'AWS::Partition': 'aws', 'AWS::Region': 'us-east-1', 'AWS::AccountId': ACCOUNT };
+    const input = Target.Input['Fn::Join'][1].map((part) => pseudo[part.Ref] ?? part).join('');
+    const notice = JSON.parse(input.replace('<aws.scheduler.scheduled-time>', '2027-01-31T03:00:00Z'));
+    const { FunctionArn } = cloud
+      .all('functions')
+      .find(({ FunctionName }) => FunctionName.includes(Target.Arn['Fn::GetAtt'][0]));
+    const before = cloud.executions.size;
+    expect(await Promise.all([1, 2].map(() => cloud.invoke(FunctionArn, notice)))).toEqual([
+      { result: null },
+      { result: null },
+    ]);
+    await cloud.settle();
+
+    const [execution, ...others] = [...cloud.executions.keys()].slice(before);
+    const { cause } = await cloud.describe(execution);
+    expect([JSON.parse(cause).error.message, others]).toEqual([expect.stringMatching(/^Refused /), []]);
+    const records = await runs.list({ job: 'fragile' });
+    expect(JSON.stringify([cause, records, cloud.events, cloud.invocations, cloud.sandboxes.output])).not.toContain(
+      'open-sesame',
+    );
   });
 
   it('lets each state machine call what its states name', () => {

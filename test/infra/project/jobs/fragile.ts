@@ -6,9 +6,10 @@ export default defineJob(
   {
     name: 'fragile',
     args: { fault: { type: 'string', default: 'none' }, input: { type: 'path', default: 'raw/orders' } },
-    access: { read: { tables: ['shop.absent'] } },
+    access: { read: { tables: ['shop.absent'], secrets: ['shop/key'] } },
     maxRetries: 1,
     triggers: [
+      { schedule: 'rate(1 day)', args: { fault: 'leak' } },
       { newObjects: 'inbox', batchWindow: 2, args: { fault: 'busy', input: 'inbox/*.csv' } },
       { after: ['wide', { name: 'clean', state: 'SUCCEEDED' }], args: { fault: 'idle' } },
     ],
@@ -18,6 +19,7 @@ export default defineJob(
     const ready = job.transform('wait', { rows }, async ({ rows }, ctx) => {
       if (fault === 'kill' && !ctx.runId.includes('attempt')) process.kill(process.pid, 'SIGKILL');
       if (fault === 'table') await ctx.read.table('shop.absent').count();
+      if (fault === 'leak') throw new Error(`Refused ${await ctx.secret('shop/key')}`);
       if (fault === 'hang') {
         ctx.logger.warn('Hanging');
         await sleep(600_000);
