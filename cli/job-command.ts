@@ -77,11 +77,12 @@ export function addTwoPassCommand<Flags>(
 /** Adds a command that loads a job or a workflow from its file, and takes its arguments. */
 export function addJobCommand<Flags>(program: Command, spec: JobCommand<Flags>): void {
   addTwoPassCommand<Flags>(program, spec, async (name, reparse) => {
-    const [{ loadDefinition }, { openLake }] = await Promise.all([
-      import('../runtime/job/load-definition.js'),
+    const { loadDefinition } = await import('../runtime/job/load-definition.js');
+    // The job is compiled in another process, so the engine can load meanwhile.
+    const [loaded, { openLake }] = await Promise.all([
+      loadDefinition(name),
       import('../runtime/context/create-context.js'),
     ]);
-    const loaded = await loadDefinition(name);
     const { definition } = loaded;
     if (definition.kind === 'crawler')
       throw usageError(`${definition.name} is a crawler, not a job`, `Run it with: mastic crawl ${name}`);
