@@ -13,7 +13,7 @@ type Loop = (
   code: RowCode,
   columns: readonly BatchColumn[],
   rowCount: number,
-  numbers: Float64Array,
+  results: Float64Array | Value[],
   other: (row: number, result: unknown) => void,
   reject: Reject,
 ) => void;
@@ -21,8 +21,17 @@ type Reject = (row: number, thrown: unknown) => void;
 
 let loopsMade = 0;
 
+/** Tests for the usual results, which the loop stores as they are. Any other takes the full check. */
+const PLAIN_RESULTS: Partial<Record<DataType['kind'], string>> = {
+  double: "typeof result === 'number'",
+  int: "typeof result === 'number' && (result | 0) === result",
+  long: 'Number.isSafeInteger(result)',
+  boolean: "typeof result === 'boolean'",
+  string: "typeof result === 'string'",
+};
+
 /** Each function gets a loop of its own, with its arguments spelt out, which lets V8 inline it and skip boxing. */
-function compileLoop(args: readonly DataType[], returnsDouble: boolean): Loop {
+function compileLoop(args: readonly DataType[], returns: DataType): Loop {
   const setUp = args.map(
     (_, at) => `const column${at} = columns[${at}], values${at} = column${at}.values, nulls${at} = column${at}.nulls;`,
   );
@@ -30,10 +39,8 @@ function compileLoop(args: readonly DataType[], returnsDouble: boolean): Loop {
     if (kind === 'double') return `nulls${at} !== undefined && nulls${at}[row] === 1 ? null : values${at}[row]`;
     return kind === 'vector' ? `valueAt(column${at}, row)` : `values${at}[row]`;
   });
-  const store = returnsDouble
-    ? "if (typeof result === 'number') numbers[row] = result; else other(row, result);"
-    : 'other(row, result);';
-  const source = `return function loop${++loopsMade}(code, columns, rowCount, numbers, other, reject) {
+  const store = `if (${PLAIN_RESULTS[returns.kind] ?? false}) results[row] = result; else other(row, result);`;
+  const source = `return function loop${++loopsMade}(code, columns, rowCount, results, other, reject) {
     ${setUp.join('\n')}
     for (let row = 0; row < rowCount; row++) {
       try { const result = code(${reads.join(', ')}); ${store} } catch (thrown) { other(row, null); reject(row, thrown); }
@@ -49,8 +56,7 @@ export function batchCaller(
   returns: DataType,
   code: RowCode,
 ): BatchFunction['call'] {
-  const returnsDouble = returns.kind === 'double';
-  const loop = compileLoop(args, returnsDouble);
+  const loop = compileLoop(args, returns);
   const checked = (result: unknown): Value => {
     if (result === null || result === undefined) return null;
     if (fits(result, returns)) return copyOf(result as Value);
@@ -62,21 +68,15 @@ export function batchCaller(
   };
 
   return ({ rowCount, columns }: Batch, reject): BatchColumn => {
-    const numbers = new Float64Array(returnsDouble ? rowCount : 0);
-    if (!returnsDouble) {
+    if (returns.kind !== 'double') {
       const values = new Array<Value>(rowCount).fill(null);
-      loop(
-        code,
-        columns,
-        rowCount,
-        numbers,
-        (row, result) => {
-          values[row] = checked(result);
-        },
-        reject,
-      );
+      const store = (row: number, result: unknown): void => {
+        values[row] = checked(result);
+      };
+      loop(code, columns, rowCount, values, store, reject);
       return columnOf(returns, values);
     }
+    const numbers = new Float64Array(rowCount);
     let nulls: Uint8Array | undefined;
     const other = (row: number, result: unknown): void => {
       const value = checked(result);

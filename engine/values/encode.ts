@@ -4,7 +4,7 @@ import { entriesOf, fits, unscaledDecimal } from '../../transforms/infer-type.js
 import type { ChoiceType, DataType, DecimalType } from '../../transforms/types.js';
 import { getField, microsOf, type Row, type Value } from '../../transforms/values.js';
 import { duckdbBindings as duckdb } from '../duckdb.js';
-import { decimalWidth, MILLIS_PER_DAY, NUMBER_ARRAYS, startsOf } from './layout.js';
+import { decimalWidth, INLINE_STRING_BYTES, MILLIS_PER_DAY, NUMBER_ARRAYS, STRING_BYTES, startsOf } from './layout.js';
 
 /** Fills one of DuckDB's vectors from a batch's column. */
 export function encodeColumn(vector: RawVector, type: DataType, column: BatchColumn): void {
@@ -15,23 +15,20 @@ export function encodeColumn(vector: RawVector, type: DataType, column: BatchCol
 
 /** Fills one of DuckDB's vectors. Each value must be null, undefined, or fit `type` or one that was widened to it. */
 export function encodeValues(vector: RawVector, type: DataType, values: readonly unknown[]): void {
-  const isNull = (value: unknown): boolean => value === null || value === undefined || type.kind === 'null';
-  markNulls(vector, values.some(isNull) ? Uint8Array.from(values, (value) => Number(isNull(value))) : undefined);
+  const isNull = (value: unknown): boolean => value === null || value === undefined;
+  markNulls(vector, type.kind === 'null' ? new Uint8Array(values.length).fill(1) : nullsIn(values));
   switch (type.kind) {
     case 'null':
       break;
     case 'boolean':
-      write(
-        vector,
-        Uint8Array.from(values, (value) => Number(value === true)),
-      );
+      write(vector, filled(new Int8Array(values.length), values));
       break;
     case 'byte':
     case 'short':
     case 'int':
     case 'float':
     case 'double':
-      write(vector, new NUMBER_ARRAYS[type.kind](values.map((value) => Number(value ?? 0))));
+      write(vector, filled(new NUMBER_ARRAYS[type.kind](values.length), values));
       break;
     case 'long':
       write(
@@ -56,16 +53,7 @@ export function encodeValues(vector: RawVector, type: DataType, values: readonly
       break;
     case 'string':
     case 'binary':
-      for (const [row, value] of values.entries()) {
-        // The string form stops at a NUL.
-        if (typeof value === 'string' && !value.includes('\0')) duckdb.vector_assign_string_element(vector, row, value);
-        else if (!isNull(value))
-          duckdb.vector_assign_string_element_len(
-            vector,
-            row,
-            Buffer.from(value instanceof Uint8Array ? value : String(value)),
-          );
-      }
+      encodeBytes(vector, values);
       break;
     case 'array': {
       const lists = values.map((value) => (value ?? []) as unknown[]);
@@ -110,6 +98,58 @@ export function encodeValues(vector: RawVector, type: DataType, values: readonly
 
 const timestampMicros = (value: Date | string): bigint =>
   microsOf(typeof value === 'string' ? new Date(`${value}T00:00:00Z`) : value) as bigint;
+
+function nullsIn(values: readonly unknown[]): Uint8Array | undefined {
+  let nulls: Uint8Array | undefined;
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] !== null && values[row] !== undefined) continue;
+    nulls ??= new Uint8Array(values.length);
+    nulls[row] = 1;
+  }
+  return nulls;
+}
+
+function filled<T extends { [row: number]: number }>(numbers: T, values: readonly unknown[]): T {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    numbers[row] = typeof value === 'number' ? value : Number(value ?? 0);
+  }
+  return numbers;
+}
+
+/** Short ASCII text lies inside its entry, so all of it goes over in one copy. The rest takes a call each. */
+function encodeBytes(vector: RawVector, values: readonly unknown[]): void {
+  const entries = new Uint8Array(values.length * STRING_BYTES);
+  const others: number[] = [];
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value === null || value === undefined) continue;
+    if (typeof value !== 'string' || !placeInline(entries, row * STRING_BYTES, value)) others.push(row);
+  }
+  write(vector, entries);
+  for (const row of others) {
+    const value = values[row];
+    // The string form stops at a NUL.
+    if (typeof value === 'string' && !value.includes('\0')) duckdb.vector_assign_string_element(vector, row, value);
+    else
+      duckdb.vector_assign_string_element_len(
+        vector,
+        row,
+        Buffer.from(value instanceof Uint8Array ? value : String(value)),
+      );
+  }
+}
+
+function placeInline(entries: Uint8Array, at: number, text: string): boolean {
+  if (text.length > INLINE_STRING_BYTES) return false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 0x7f) return false;
+    entries[at + 4 + index] = code;
+  }
+  entries[at] = text.length;
+  return true;
+}
 
 function write(vector: RawVector, data: ArrayBufferView, nulls?: Uint8Array): void {
   markNulls(vector, nulls);
